@@ -1,0 +1,2 @@
+//! Opportunistic spectrum access: a radio link in the gaps that primary users leave.
+fn main() {}

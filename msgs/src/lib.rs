@@ -1,0 +1,1 @@
+//! Messages, typed topics, the zenoh bus and the recording format of idlehop.

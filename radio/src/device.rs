@@ -1,0 +1,75 @@
+//! The one trait that every radio implements, simulated or real.
+
+use std::time::Duration;
+
+use idlehop_csa::Time;
+
+use crate::{Hertz, Sample};
+
+/// A half-duplex radio with a fixed sample rate. Calls block, and all times are on its own clock.
+pub trait Radio: Send {
+    /// Samples a second, in both directions.
+    fn sample_rate(&self) -> Hertz;
+
+    /// The present time.
+    fn now(&mut self) -> Result<Time, RadioError>;
+
+    /// Moves to `frequency`. No later [`receive`](Self::receive) gives a sample from before the
+    /// tuner settled there.
+    fn tune(&mut self, frequency: Hertz) -> Result<(), RadioError>;
+
+    /// Fills `buffer` with the samples from `from` on, or from the earliest that it still has.
+    fn receive(&mut self, from: Time, buffer: &mut [Sample]) -> Result<Capture, RadioError>;
+
+    /// Queues `samples` to leave at `at`. Samples that cannot leave on time do not leave at all.
+    fn transmit(&mut self, at: Time, samples: &[Sample]) -> Result<Sent, RadioError>;
+
+    /// Ends any transmission once its queued samples have left, and returns at `until`.
+    fn wait(&mut self, until: Time) -> Result<(), RadioError>;
+
+    /// How far ahead of [`now`](Self::now) a transmission has to be queued.
+    fn lead(&self) -> Duration {
+        Duration::ZERO
+    }
+
+    /// Sends `waveform` over and over from `from` to `until`. What is too late is skipped.
+    fn transmit_loop(&mut self, from: Time, until: Time, waveform: &[Sample]) -> Result<(), RadioError> {
+        let rate = self.sample_rate();
+        let total = rate.samples_in(until - from);
+        for done in (0..total).step_by(waveform.len().max(1)) {
+            let length = waveform.len().min((total - done) as usize);
+            self.transmit(from + rate.span_of(done), &waveform[..length])?;
+        }
+        Ok(())
+    }
+}
+
+/// Where a buffer of received samples lies in time.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Capture {
+    /// The time of the first sample.
+    pub start: Time,
+    /// Samples are missing, as after an overflow: the buffer says nothing about the channel.
+    pub gap: bool,
+}
+
+/// What became of samples handed to a radio.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sent {
+    /// They leave at the time asked for.
+    OnTime,
+    /// They came too late, and were dropped.
+    Late,
+}
+
+/// Why a radio cannot go on.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum RadioError {
+    /// The device, or a setting asked of it, is wrong. Trying again will not help.
+    #[error("{0}")]
+    Unsupported(String),
+    /// The device failed or went away.
+    #[error("{0}")]
+    Failed(String),
+}
