@@ -10,7 +10,8 @@ use proptest::test_runner::RngSeed;
 use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 use rand_xoshiro::Xoshiro256PlusPlus as Rng;
-use rustfft::FftPlanner;
+use rustfft::algorithm::Radix4;
+use rustfft::{Fft, FftDirection};
 use statrs::function::erf::erfc;
 
 /// At 400 kHz a sample lasts a microsecond.
@@ -142,7 +143,7 @@ fn loss_is_within_half_a_decibel_of_theory() {
 }
 
 #[test]
-#[ignore = "takes a minute; prints the table of docs/modem.md"]
+#[ignore = "slow; prints the table of docs/modem.md"]
 fn loss_curve_is_within_half_a_decibel_of_theory() {
     let (phy, count) = (phy(20_000), 10_000);
     for es_n0_db in [12.0, 13.0, 14.0, 15.0] {
@@ -218,12 +219,11 @@ fn measures_the_signal_to_noise_ratio() {
 fn a_hit_anywhere_loses_that_frame_even_in_padding_and_spares_the_next() {
     let (rng, phy) = (&mut Rng::seed_from_u64(7), phy(2000));
     for start in (0..=1900).step_by(20) {
-        for (interference, power) in [noise, qpsk].into_iter().zip([1e6, 10.0]).chain([(noise as _, 30.0)]) {
-            let interference: fn(&mut Rng, f32, usize) -> Vec<Sample> = interference;
+        for hit in [noise(rng, 1e6, 100), noise(rng, 10.0, 100), qpsk(rng, 10.0, 100)] {
             let sent = [frame(rng, 0), frame(rng, 1)];
             let mut samples = [modulate(phy, &sent[0]), modulate(phy, &sent[1])].concat();
-            add(&mut samples[start..], &interference(rng, power, 100));
-            assert_eq!(frames(phy, &through_corner(rng, 20.0, &samples)), sent[1..], "{start} {power}");
+            add(&mut samples[start..], &hit);
+            assert_eq!(frames(phy, &through_corner(rng, 20.0, &samples)), sent[1..], "hit at {start}");
         }
     }
 }
@@ -290,7 +290,7 @@ fn reset_drops_the_frame_in_progress_and_restarts_the_count() {
 #[test]
 fn any_payload_has_the_stated_power_and_stays_in_the_channel() {
     let phy = phy(1 << 16);
-    let fft = FftPlanner::new().plan_fft_forward(1 << 16);
+    let fft = Radix4::new(1 << 16, FftDirection::Forward);
     for payload in [None, Some(vec![0; 4000]), Some(vec![0xff; 4000])] {
         let mut slot = modulate(phy, &Frame { header: Header::default(), payload });
         let energy = |samples: &[Sample]| samples.iter().map(Sample::norm_sqr).sum::<f32>();
@@ -309,6 +309,14 @@ fn refuses_a_payload_past_the_capacity() {
     let error = Modulator::new(phy).modulate(&frame(rng, 1202), &mut slot).unwrap_err();
     assert_eq!(error.to_string(), "a payload of 1202 bytes is too long: a frame holds 1201");
     assert_eq!(slot, [Sample::ONE]);
+}
+
+#[test]
+fn capacity_is_what_the_documented_layout_leaves() {
+    // The ramps and the first symbol's centre, the preamble, the header, the CRC and the guard.
+    let overhead = 33 + 63 * 4 + (25 + 4) * 16 + 20;
+    assert_eq!(phy(20_000).capacity(), (20_000 - overhead) / 16);
+    assert_eq!(phy(200_000).capacity(), (200_000 - overhead - 6) / 16);
 }
 
 #[test]

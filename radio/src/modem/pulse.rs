@@ -70,15 +70,15 @@ impl Position {
 pub fn matched(window: &Window, first: Position, out: &mut [Sample]) {
     let taps = &BANK[((first.fraction * PHASES as f32) as usize).min(PHASES - 1)];
     let [re, im] = window.rails(first.sample + 1 - REACH as u64..first.needs(out.len()));
-    let spans = re.array_windows().zip(im.array_windows()).step_by(SAMPLES_PER_SYMBOL);
-    for (symbol, (re, im)) in out.iter_mut().zip(spans) {
-        *symbol = Sample::new(dot(re, taps), dot(im, taps));
+    for (index, symbol) in out.iter_mut().enumerate() {
+        let start = index * SAMPLES_PER_SYMBOL;
+        *symbol = Sample::new(dot(&re[start..][..TAPS], taps), dot(&im[start..][..TAPS], taps));
     }
 }
 
 /// Sums in separate lanes, since the compiler may not reorder one sum to vectorize it.
 #[inline(always)]
-fn dot(samples: &[f32; TAPS], taps: &[f32; TAPS]) -> f32 {
+fn dot(samples: &[f32], taps: &[f32; TAPS]) -> f32 {
     let mut lanes = [0.0; 4];
     for (samples, taps) in samples.as_chunks::<4>().0.iter().zip(taps.as_chunks::<4>().0) {
         lanes = array::from_fn(|lane| lanes[lane] + samples[lane] * taps[lane]);

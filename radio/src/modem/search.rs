@@ -137,6 +137,8 @@ impl Search {
     }
 }
 
+/// Inlined, its sums no longer fit the registers.
+#[inline(never)]
 fn sum_at(rail: &[f32], offsets: &[usize]) -> [f32; LANES] {
     let mut sums = [0.0; LANES];
     for &offset in offsets {

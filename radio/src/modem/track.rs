@@ -27,8 +27,11 @@ pub const TIMING_SLOPE: f32 = FRAC_PI_2 / SAMPLES_PER_SYMBOL as f32;
 
 /// The Mueller–Müller error, summed over neighbours. Positive when the symbols were taken too early.
 pub fn timing_error(seen: &[Sample], sent: &[Sample]) -> f32 {
-    let pairs = seen.array_windows().zip(sent.array_windows());
-    pairs.map(|([y0, y1], [a0, a1])| (y1 * a0.conj() - y0 * a1.conj()).re).sum()
+    let mut sum = 0.0;
+    for at in 1..seen.len() {
+        sum += (seen[at] * sent[at - 1].conj() - seen[at - 1] * sent[at].conj()).re;
+    }
+    sum
 }
 
 /// What it takes to turn the next samples into a point of the constellation.
