@@ -243,7 +243,10 @@ impl Floors {
         } else if self.channels[channel].floor.is_none() && ratio <= SPREAD {
             true
         } else {
-            settled && rise.is_some_and(|rise| ratio <= DRIFT || self.gain_rose(channel, run, rise))
+            // A small step may have gone into the first floor of another channel, which then shows no rise.
+            let mut floors = self.channels.iter().filter_map(|other| other.floor);
+            let known = floors.any(|other| levels.band.power <= other.band.power * DRIFT);
+            settled && rise.is_some_and(|rise| known || self.gain_rose(channel, run, rise))
         }
     }
 
