@@ -1,1 +1,25 @@
 //! Launch files and the supervisor of idlehop.
+//!
+//! [`Launch::load`] reads a file with its includes and `--set`s, checks all of it, and fills in the
+//! defaults. Whatever is wrong comes back as a [`LaunchError`] that names the file, line, key and cause.
+
+mod builtin;
+mod document;
+mod error;
+mod graph;
+mod launch;
+mod live;
+mod names;
+mod quantity;
+mod read;
+mod resolved;
+mod text;
+mod vocabulary;
+
+pub use builtin::{builtin, builtin_names};
+pub use error::{LaunchError, ValueError};
+pub use graph::{Bus, Device, Machine, Node, Tuning};
+pub use launch::{Air, Channel, Launch, Sensor};
+pub use quantity::{format_duration, parse_duration, parse_frequency};
+pub use text::decode_text;
+pub use vocabulary::{Encoding, Energy, Kind, Rendezvous, Station};

@@ -1,0 +1,144 @@
+//! A launch file, checked and with every default filled in.
+
+use std::time::Duration;
+
+use idlehop_csa::{ChannelModel, PolicyKind, PolicySetup, Timing};
+use idlehop_radio::Hertz;
+use idlehop_radio::detector::DetectorSettings;
+use idlehop_radio::modem;
+
+use crate::document::{self, Document};
+use crate::read::Activity;
+use crate::vocabulary::{Energy, Rendezvous};
+use crate::{Bus, LaunchError, Machine, Node, read};
+
+/// Everything that a run needs to know: the band, the MAC and the graph.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Launch {
+    /// The graph's name: up to 64 characters, none of them a control character.
+    pub name: String,
+    /// The root of every random stream.
+    pub seed: u64,
+    /// How much radio time to run for. `None` runs until stopped.
+    pub duration: Option<Duration>,
+    /// The MAC's timing. Its N_frame is at least 1.
+    pub timing: Timing,
+    /// How the receiver finds the transmitter.
+    pub rendezvous: Rendezvous,
+    /// How the next channel is chosen.
+    pub policy: PolicyKind,
+    /// The sensor's error rates and threshold.
+    pub sensor: Sensor,
+    /// The width of each channel.
+    pub bandwidth: Hertz,
+    /// What each activity costs.
+    pub energy: Energy,
+    /// The simulated air.
+    pub air: Air,
+    /// Whether the recording keeps IQ samples.
+    pub record_iq: bool,
+    /// The band: at least one channel.
+    pub channels: Vec<Channel>,
+    /// How messages travel.
+    pub bus: Bus,
+    /// At least one, in the order of the file.
+    pub machines: Vec<Machine>,
+    /// The ten standard nodes, enabled or not, then those that the file adds.
+    pub nodes: Vec<Node>,
+    /// Which nodes were left out, and why.
+    pub notices: Vec<String>,
+    pub(crate) document: Document,
+}
+
+/// The `[sensor]` table.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Sensor {
+    /// The chance of `busy` on an idle channel, as the simulator draws it and policies assume it.
+    pub false_alarm: f64,
+    /// The same for `idle` on a busy channel.
+    pub miss: f64,
+    /// The false-alarm rate for which the detector sets its threshold.
+    pub target_false_alarm: f64,
+    /// What the detector adds to that threshold.
+    pub margin_db: f64,
+}
+
+/// The `[air]` table.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Air {
+    /// Radio time over wall time. `None` is as fast as the host can go.
+    pub speed: Option<f64>,
+    /// The signal-to-noise ratio at a receiver.
+    pub snr_db: f64,
+    /// The difference between the two stations' carriers.
+    pub carrier_offset: Hertz,
+    /// The time from a transmitter to a receiver.
+    pub delay: Duration,
+}
+
+/// One `[[channel]]`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Channel {
+    /// Up to 64 characters, none of them a control character.
+    pub name: String,
+    /// Its centre.
+    pub frequency: Hertz,
+    /// What the belief is told about its primary user.
+    pub model: ChannelModel,
+    /// What the emulated primary user does.
+    pub actual: ChannelModel,
+    /// The same two as the file put them.
+    pub(crate) activity: Activity,
+}
+
+impl Launch {
+    /// Reads the file at this path, or else the built-in of this name, and applies each `key=value`.
+    ///
+    /// # Errors
+    /// If a file cannot be read, or anything in it or in `sets` is wrong.
+    pub fn load(path_or_builtin: &str, sets: &[String]) -> Result<Self, LaunchError> {
+        read::launch(&document::load(path_or_builtin, sets)?)
+    }
+
+    /// Reads text that messages will call `origin`. Its paths start from the working directory.
+    ///
+    /// # Errors
+    /// As for [`Self::load`].
+    pub fn parse(text: &str, origin: &str, sets: &[String]) -> Result<Self, LaunchError> {
+        read::launch(&document::parse(text, origin, sets)?)
+    }
+
+    /// The node of this name, enabled or not.
+    pub fn node(&self, name: &str) -> Option<&Node> {
+        self.nodes.iter().find(|node| node.name == name)
+    }
+
+    /// What a policy is told.
+    pub fn policy_setup(&self) -> PolicySetup {
+        let models = self.channels.iter().map(|channel| channel.model.clone()).collect();
+        let mut setup = PolicySetup::new(models, self.timing);
+        setup.seed = self.seed;
+        setup.false_alarm = self.sensor.false_alarm;
+        setup.miss = self.sensor.miss;
+        setup
+    }
+
+    /// The settings of each station's energy detector.
+    pub fn detector(&self) -> DetectorSettings {
+        let mut settings = DetectorSettings::new(modem::sample_rate(self.bandwidth), self.bandwidth);
+        settings.false_alarm = self.sensor.target_false_alarm;
+        settings.margin_db = self.sensor.margin_db;
+        settings
+    }
+}
+
+/// Two launches are equal when they resolve to the same text, wherever they were read from.
+impl PartialEq for Launch {
+    fn eq(&self, other: &Self) -> bool {
+        self.resolved() == other.resolved()
+    }
+}

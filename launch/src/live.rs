@@ -1,0 +1,104 @@
+//! What is valid in a launch file, yet unwise, or beyond what a graph of radios can run.
+
+use idlehop_radio::Hertz;
+use idlehop_radio::detector::MIN_WINDOW;
+use idlehop_radio::modem::{self, Phy, PhyError};
+
+use crate::vocabulary::Rendezvous;
+use crate::{Device, Launch, LaunchError, format_duration};
+
+const MAX_WINDOW: u64 = 1 << 21;
+const MAX_CHANNELS: usize = 256;
+const MAX_N_FRAME: u32 = 65_536;
+
+impl Launch {
+    /// The modem's settings, if a graph of radios can run this file. The simulator needs none of this.
+    ///
+    /// # Errors
+    /// If a frame cannot hold a header, or the sensing window, the band or a burst is past its limit.
+    pub fn check_live(&self) -> Result<Phy, LaunchError> {
+        let phy = self.phy()?;
+        self.past_live_limits().into_iter().next().map_or(Ok(phy), Err)
+    }
+
+    /// What [`Self::check_live`] refuses, and settings that are likely to disappoint.
+    pub fn warnings(&self) -> Vec<String> {
+        let all = self.phy().err().into_iter().chain(self.past_live_limits()).chain(self.short_timeout());
+        all.map(|warning| warning.to_string()).chain(self.shared_devices()).collect()
+    }
+
+    fn phy(&self) -> Result<Phy, LaunchError> {
+        Phy::new(self.bandwidth, self.timing.frame).map_err(|error| {
+            let cause = match error {
+                PhyError::FrameTooShort { needed, .. } => format!(
+                    "a frame of {} is too short to hold a header at a bandwidth of {}; to launch it, \
+                     phy.bandwidth must be at least {}",
+                    format_duration(self.timing.frame),
+                    self.bandwidth,
+                    Hertz((needed.0 / 1e3).ceil() * 1e3),
+                ),
+                other => other.to_string(),
+            };
+            self.document.blame(&["mac.frame", "phy.bandwidth"], &cause)
+        })
+    }
+
+    fn past_live_limits(&self) -> Vec<LaunchError> {
+        let mut faults = Vec::new();
+        let rate = modem::sample_rate(self.bandwidth);
+        let window = rate.samples_in(self.timing.sense);
+        if !(MIN_WINDOW as u64..=MAX_WINDOW).contains(&window) {
+            let cause = format!(
+                "sensing for {} takes {window} samples at a bandwidth of {}; to launch it, the window must \
+                 have from {MIN_WINDOW} to {MAX_WINDOW}",
+                format_duration(self.timing.sense),
+                self.bandwidth,
+            );
+            faults.push(self.document.blame(&["mac.sense", "phy.bandwidth"], &cause));
+        }
+        if self.channels.len() > MAX_CHANNELS {
+            let cause =
+                format!("at most {MAX_CHANNELS} channels can be launched, not {}", self.channels.len());
+            faults.push(self.document.blame(&["channel"], &cause));
+        }
+        if self.timing.n_frame() > MAX_N_FRAME {
+            let cause =
+                format!("N_frame is {}, but at most {MAX_N_FRAME} can be launched", self.timing.n_frame());
+            faults.push(self.document.blame(&["mac.pu_allow", "mac.frame"], &cause));
+        }
+        faults
+    }
+
+    fn short_timeout(&self) -> Option<LaunchError> {
+        let t = &self.timing;
+        let least = t.frame.saturating_mul(3).max(t.tx_mode + t.rx_mode + t.sense + t.frame);
+        (self.rendezvous != Rendezvous::Ideal && t.timeout < least).then(|| {
+            let cause = format!(
+                "a timeout of {} lets the receiver leave a link that still works; make it at least {}, the \
+                 greater of 3 * frame and tx_mode + rx_mode + sense + frame",
+                format_duration(t.timeout),
+                format_duration(least),
+            );
+            self.document.blame(&["mac.timeout"], &cause)
+        })
+    }
+
+    fn shared_devices(&self) -> Vec<String> {
+        let (mut opened, mut warnings) = (Vec::new(), Vec::new());
+        for node in self.nodes.iter().filter(|node| node.enabled) {
+            for device in node.devices.iter().filter(|d| matches!(d, Device::Uhd(_) | Device::Soapy(_))) {
+                let place = (&node.machine, device);
+                match opened.iter().find(|(other, _)| *other == place) {
+                    Some((_, first)) => warnings.push(format!(
+                        "{first} and {} both open {device} on {}, but a radio can be opened only once; tell \
+                         two radios apart by their serial numbers",
+                        node.name, node.machine,
+                    )),
+                    None => opened.push((place, &node.name)),
+                }
+            }
+        }
+        warnings.dedup();
+        warnings
+    }
+}

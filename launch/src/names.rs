@@ -1,0 +1,23 @@
+//! How a launch file spells each choice.
+
+use crate::vocabulary::{Encoding, Kind, Rendezvous, Station};
+
+pub(crate) const ENCODINGS: &[(&str, Encoding)] = &[("bincode", Encoding::Bincode), ("json", Encoding::Json)];
+pub(crate) const STATIONS: &[(&str, Station)] = &[("tx", Station::Tx), ("rx", Station::Rx)];
+pub(crate) const RENDEZVOUS: &[(&str, Rendezvous)] =
+    &[("cogmac", Rendezvous::Cogmac), ("ideal", Rendezvous::Ideal)];
+pub(crate) const KINDS: &[(&str, Kind)] = &[
+    ("radio", Kind::Radio),
+    ("sensor", Kind::Sensor),
+    ("belief", Kind::Belief),
+    ("mac", Kind::Mac),
+    ("pu", Kind::Pu),
+    ("recorder", Kind::Recorder),
+    ("air", Kind::Air),
+    ("program", Kind::Program),
+];
+
+/// The name of `choice` in its table.
+pub(crate) fn spell<T: PartialEq>(table: &[(&'static str, T)], choice: T) -> &'static str {
+    table.iter().find(|(_, entry)| *entry == choice).map_or("unknown", |&(name, _)| name)
+}
