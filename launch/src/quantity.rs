@@ -232,6 +232,12 @@ mod tests {
     }
 
     proptest! {
+        #![proptest_config(ProptestConfig {
+            rng_seed: proptest::test_runner::RngSeed::Fixed(1),
+            failure_persistence: None,
+            ..ProptestConfig::default()
+        })]
+
         #[test]
         fn a_written_duration_reads_back(nanos: u64, shift in 0..64) {
             let span = Duration::from_nanos(nanos >> shift);

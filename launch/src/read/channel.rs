@@ -6,7 +6,7 @@ use idlehop_radio::Hertz;
 use super::law::{self, WrittenLaw};
 use super::{PROBABILITY, keys};
 use crate::Channel;
-use crate::document::{Document, Table, default_channel_name};
+use crate::document::{Document, Field, Table, default_channel_name};
 use crate::error::Result;
 use crate::quantity::FREQUENCY;
 
@@ -30,7 +30,7 @@ pub(super) fn band(root: &Table<'_>, document: &Document, bandwidth: Hertz) -> R
             document.blame(&["channel"], "there are no channels; add a [[channel]], or include a band")
         );
     }
-    let mut given: Vec<(&str, f64)> = Vec::new();
+    let mut given: Vec<(&str, f64, Field<'_>)> = Vec::new();
     let mut frequencies = Vec::new();
     for (name, table) in &tables {
         let Some(field) = table.get("frequency") else {
@@ -39,14 +39,17 @@ pub(super) fn band(root: &Table<'_>, document: &Document, bandwidth: Hertz) -> R
         };
         let centre = field.quantity(&FREQUENCY, 1.0..=1e12)?;
         // Channels may touch; the slack is for the rounding of their centres.
-        if let Some((other, at)) = given.iter().find(|(_, at)| (centre - at).abs() < bandwidth.0 - 1e-3) {
+        if let Some(earlier) = given.iter().find(|(_, at, _)| (centre - at).abs() < bandwidth.0 - 1e-3) {
+            let this = &(name.as_str(), centre, field);
+            let ((_, centre, field), (other, at, _)) =
+                if earlier.2.is_set() { (earlier, this) } else { (this, earlier) };
             return Err(field.error(format!(
-                "{} overlaps channel `{other}` at {}: frequencies must be at least phy.bandwidth, {bandwidth}, apart",
-                Hertz(centre),
+                "{} overlaps channel `{other}` at {}; centres must be {bandwidth} (phy.bandwidth) apart",
+                Hertz(*centre),
                 Hertz(*at),
             )));
         }
-        given.push((name, centre));
+        given.push((name, centre, field));
         frequencies.push(Some(centre));
     }
     let step = (4.0 * bandwidth.0).max(10e6);
@@ -54,7 +57,7 @@ pub(super) fn band(root: &Table<'_>, document: &Document, bandwidth: Hertz) -> R
     let mut free_place = || loop {
         let centre = next;
         next += step;
-        if given.iter().all(|(_, at)| (centre - at).abs() >= step / 2.0) {
+        if given.iter().all(|(_, at, _)| (centre - at).abs() >= step / 2.0) {
             return centre;
         }
     };
