@@ -1,0 +1,172 @@
+//! `idlehop check`: validates a launch file, and prints its graph and what follows from its values.
+
+use std::fmt::Debug;
+use std::time::Duration;
+
+use idlehop_launch::{Channel, Device, Launch, Node, Rendezvous, format_duration};
+use idlehop_radio::modem;
+use serde_json::{Value, json};
+
+use crate::args::LaunchArgs;
+use crate::{Failure, print};
+
+/// Validate a launch file, and print its graph and derived values
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  idlehop check testbed --set mac.pu_allow=3s")]
+pub struct Args {
+    #[command(flatten)]
+    launch: LaunchArgs,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(args: Args) -> Result<(), Failure> {
+    let launch = args.launch.load()?;
+    for notice in &launch.notices {
+        eprintln!("notice: {notice}");
+    }
+    for warning in launch.warnings() {
+        eprintln!("warning: {warning}");
+    }
+    let derived = Derived::new(&launch);
+    if args.json {
+        print::json(&as_json(&launch, &derived))
+    } else {
+        print::text(&as_text(&launch, &derived))
+    }
+}
+
+struct Derived {
+    /// From one sensing window to the next on a channel that stays idle.
+    cycle: Duration,
+    /// The share of that cycle which frames fill.
+    peak_throughput: f64,
+    extra_copies: u32,
+    sensing_samples: u64,
+    /// `None` if the file cannot be launched.
+    frame_bytes: Option<usize>,
+}
+
+impl Derived {
+    fn new(launch: &Launch) -> Self {
+        let t = &launch.timing;
+        let cycle = t.sense + t.tx_mode + t.frame_period() * t.n_frame() + t.rx_mode;
+        let repeats = launch.rendezvous == Rendezvous::Cogmac;
+        Self {
+            cycle,
+            peak_throughput: (t.frame * t.n_frame()).div_duration_f64(cycle),
+            extra_copies: if repeats { t.extra_copies(launch.channels.len()) } else { 0 },
+            sensing_samples: modem::sample_rate(launch.bandwidth).samples_in(t.sense),
+            frame_bytes: launch.check_live().ok().map(|phy| phy.capacity()),
+        }
+    }
+}
+
+/// A one-word choice as a launch file spells it.
+fn word(choice: impl Debug) -> String {
+    format!("{choice:?}").to_lowercase()
+}
+
+/// The mean OFF and ON times in seconds, if there is a primary user.
+fn means(channel: &Channel) -> Option<(f64, f64)> {
+    channel.model.laws().map(|(off, on)| (off.mean_s(), on.mean_s()))
+}
+
+fn as_json(launch: &Launch, derived: &Derived) -> Value {
+    let channel = |channel: &Channel| {
+        let (off, on) = means(channel).unzip();
+        json!({
+            "name": channel.name, "frequency_hz": channel.frequency.0, "duty_cycle": channel.model.duty_cycle(),
+            "idle_mean_s": off, "busy_mean_s": on,
+        })
+    };
+    let node = |node: &Node| {
+        json!({
+            "name": node.name, "kind": word(node.kind), "station": node.station.map(word),
+            "machine": node.machine, "enabled": node.enabled, "command": node.command,
+            "devices": node.devices.iter().map(Device::to_string).collect::<Vec<_>>(),
+            "allow_transmit": node.allow_transmit,
+        })
+    };
+    let machines =
+        launch.machines.iter().map(|m| json!({ "name": m.name, "endpoint": m.endpoint, "ssh": m.ssh }));
+    json!({
+        "format": 1, "name": launch.name, "digest": launch.digest(), "seed": launch.seed,
+        "duration_s": launch.duration.map(|span| span.as_secs_f64()),
+        "policy": launch.policy.to_string(), "rendezvous": word(launch.rendezvous),
+        "n_frame": launch.timing.n_frame(), "extra_copies": derived.extra_copies,
+        "cycle_s": derived.cycle.as_secs_f64(), "peak_throughput": derived.peak_throughput,
+        "bandwidth_hz": launch.bandwidth.0, "sample_rate_hz": modem::sample_rate(launch.bandwidth).0,
+        "sensing_samples": derived.sensing_samples, "frame_bytes": derived.frame_bytes,
+        "channels": launch.channels.iter().map(channel).collect::<Vec<_>>(),
+        "machines": machines.collect::<Vec<_>>(),
+        "nodes": launch.nodes.iter().map(node).collect::<Vec<_>>(),
+        "notices": launch.notices, "warnings": launch.warnings(),
+    })
+}
+
+fn as_text(launch: &Launch, derived: &Derived) -> String {
+    let values = [
+        ("seed", launch.seed.to_string()),
+        ("duration", launch.duration.map_or("until stopped".into(), format_duration)),
+        ("policy", launch.policy.to_string()),
+        ("rendezvous", word(launch.rendezvous)),
+        ("N_frame", launch.timing.n_frame().to_string()),
+        ("extra copies", format!("{} after a switch", derived.extra_copies)),
+        ("burst cycle", format_duration(derived.cycle)),
+        ("peak throughput", format!("{:.3}", derived.peak_throughput)),
+        ("bandwidth", format!("{}, sampled at {}", launch.bandwidth, modem::sample_rate(launch.bandwidth))),
+        ("sensing window", format!("{} samples", derived.sensing_samples)),
+        ("frame payload", derived.frame_bytes.map_or("cannot be launched".into(), |n| format!("{n} bytes"))),
+    ];
+    let values = values.map(|(name, value)| vec![name.to_owned(), value]);
+    let channels: Vec<_> = launch.channels.iter().map(channel_row).collect();
+    let nodes: Vec<_> = launch.nodes.iter().filter(|node| node.enabled).map(node_row).collect();
+    let mut tables = vec![
+        print::table(&["graph", &launch.name], &values),
+        print::table(&["channel", "frequency", "mean idle", "mean busy", "duty cycle"], &channels),
+        print::table(&["node", "kind", "station", "machine", "runs"], &nodes),
+    ];
+    if launch.machines.iter().any(|machine| machine.endpoint.is_some()) {
+        let rows = launch
+            .machines
+            .iter()
+            .map(|m| vec![m.name.clone(), or_dash(m.endpoint.clone()), or_dash(m.ssh.clone())]);
+        tables.push(print::table(&["machine", "endpoint", "ssh"], &rows.collect::<Vec<_>>()));
+    }
+    tables.iter().map(|table| table.trim_end()).collect::<Vec<_>>().join("\n\n")
+}
+
+fn or_dash(cell: Option<String>) -> String {
+    cell.unwrap_or_else(|| "-".to_owned())
+}
+
+fn channel_row(channel: &Channel) -> Vec<String> {
+    let (off, on) = means(channel).unzip();
+    let span = |seconds: Option<f64>| or_dash(seconds.map(|s| format_duration(Duration::from_secs_f64(s))));
+    let duty = format!("{:.3}", channel.model.duty_cycle());
+    vec![channel.name.clone(), channel.frequency.to_string(), span(off), span(on), duty]
+}
+
+fn node_row(node: &Node) -> Vec<String> {
+    let mut devices: Vec<String> = node.devices.iter().map(Device::to_string).collect();
+    devices.dedup();
+    let runs = match &node.command {
+        Some(command) => Some(format!("{command:?}")),
+        None if devices.is_empty() => None,
+        None if node.devices.contains(&Device::Sim) => Some(devices.join(" ")),
+        None => Some(format!(
+            "{} ({})",
+            devices.join(" "),
+            if node.allow_transmit { "transmits" } else { "listens only" }
+        )),
+    };
+    vec![
+        node.name.clone(),
+        word(node.kind),
+        or_dash(node.station.map(word)),
+        node.machine.clone(),
+        or_dash(runs),
+    ]
+}
