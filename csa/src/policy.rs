@@ -1,0 +1,71 @@
+//! Channel selection: where to sense next, and how long to send.
+//!
+//! Every policy is the transmitter's rules, in `rules`, around an [`Algorithm`] that scores channels.
+
+mod generalized;
+mod kind;
+mod last_verdict;
+mod predictive;
+mod random;
+mod round_robin;
+mod rules;
+mod setup;
+
+use std::time::Duration;
+
+pub use kind::{PolicyKind, UnknownPolicy};
+pub use setup::{MAX_CHANNELS, PolicyError, PolicySetup};
+
+use crate::{ChannelId, Time, Verdict};
+
+/// Keeps a belief about each channel, and answers each verdict with the transmitter's next step.
+///
+/// The built-in policies come from [`PolicyKind::build`]. They take time linear in the number of
+/// channels for a decision, and never allocate. They learn nothing from a verdict that is `unknown`,
+/// is about a channel outside the band, or is older than the last one on its channel.
+pub trait Policy: Send {
+    /// Learns from the verdict, which is about the channel that the radio is on, and says what to do.
+    ///
+    /// A policy has no clock: whether an `idle` is still fresh enough to send on is for the caller to check.
+    fn advise(&mut self, verdict: Verdict) -> Advice;
+
+    /// Learns from the verdict, and decides nothing.
+    fn observe(&mut self, verdict: Verdict);
+
+    /// The belief that `channel` is idle at `at`, or 0 if the band has no such channel. An instant
+    /// before the channel's last verdict counts as the instant of that verdict.
+    fn idle_probability(&self, channel: ChannelId, at: Time) -> f64;
+}
+
+/// The transmitter's next step.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Advice {
+    /// Send a burst on the channel just sensed, then sense it again.
+    Send {
+        /// The frames in the burst, from 1 to N_frame.
+        frames: u32,
+    },
+    /// Wait, then sense a channel.
+    Sense {
+        /// The channel to sense.
+        channel: ChannelId,
+        /// The backoff alone. A change of channel takes [`Timing::switch`](crate::Timing::switch) on top.
+        after: Duration,
+    },
+}
+
+/// What sets one policy apart from another. Its channels are always in the band.
+trait Algorithm: Send {
+    /// Takes in a verdict, which is no older than the last one on its channel.
+    fn learn(&mut self, channel: ChannelId, at: Time, idle: bool);
+
+    /// The belief that `channel` is idle at `at`.
+    fn idle_probability(&self, channel: ChannelId, at: Time) -> f64;
+
+    /// The worth of a sensing window on `channel` that would end at `at`. The highest wins.
+    #[inline]
+    fn score(&mut self, channel: ChannelId, at: Time) -> f64 {
+        self.idle_probability(channel, at)
+    }
+}

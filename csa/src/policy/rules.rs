@@ -1,0 +1,110 @@
+//! The transmitter's rules, which all policies share: bursts, marks, backoff and ties.
+
+use std::time::Duration;
+
+use super::{Advice, Algorithm, Policy, PolicySetup};
+use crate::{ChannelId, Occupancy, Time, Timing, Verdict};
+
+/// Scores this close are equal, so that rounding never decides between two like channels.
+const TIE: f64 = 1e-12;
+
+/// An algorithm under the transmitter's rules.
+pub(super) struct Rules<A> {
+    algorithm: A,
+    timing: Timing,
+    n_frame: u32,
+    channels: Box<[Channel]>,
+    /// Numbers the present pass over the band. Counting it up clears every mark at once.
+    pass: u64,
+    marked: usize,
+}
+
+#[derive(Clone, Default)]
+struct Channel {
+    /// The last pass in which the channel was marked.
+    marked_in: u64,
+    last_verdict: Time,
+}
+
+impl<A: Algorithm> Rules<A> {
+    pub(super) fn new(algorithm: A, setup: &PolicySetup) -> Self {
+        Self {
+            algorithm,
+            timing: setup.timing,
+            n_frame: setup.timing.n_frame(),
+            channels: vec![Channel::default(); setup.channels.len()].into(),
+            pass: 1,
+            marked: 0,
+        }
+    }
+
+    #[inline]
+    fn clear_marks(&mut self) {
+        self.pass += 1;
+        self.marked = 0;
+    }
+
+    /// Marks the present channel and chooses the next. Out of line, to keep the idle path short.
+    #[inline(never)]
+    fn move_on(&mut self, present: ChannelId, now: Time) -> Advice {
+        if let Some(channel) = self.channels.get_mut(present.index())
+            && channel.marked_in != self.pass
+        {
+            channel.marked_in = self.pass;
+            self.marked += 1;
+        }
+        let mut after = Duration::ZERO;
+        if self.marked == self.channels.len() {
+            self.clear_marks();
+            after = self.timing.backoff;
+        }
+        Advice::Sense { channel: self.best_unmarked(present, now + after), after }
+    }
+
+    /// Visits the channels in cyclic order, `present` last, so that the first of equals wins.
+    fn best_unmarked(&mut self, present: ChannelId, ready: Time) -> ChannelId {
+        let sensed_here = ready + self.timing.sense;
+        let sensed_elsewhere = sensed_here + self.timing.switch;
+        let (mut best, mut best_score) = (present, f64::NEG_INFINITY);
+        let mut candidate = present;
+        for _ in 0..self.channels.len() {
+            candidate = candidate.next(self.channels.len());
+            if self.channels[candidate.index()].marked_in == self.pass {
+                continue;
+            }
+            let at = if candidate == present { sensed_here } else { sensed_elsewhere };
+            let score = self.algorithm.score(candidate, at);
+            if score > best_score + TIE {
+                (best, best_score) = (candidate, score);
+            }
+        }
+        best
+    }
+}
+
+impl<A: Algorithm> Policy for Rules<A> {
+    fn advise(&mut self, verdict: Verdict) -> Advice {
+        self.observe(verdict);
+        if verdict.state == Occupancy::Idle && verdict.channel.index() < self.channels.len() {
+            self.clear_marks();
+            Advice::Send { frames: self.n_frame }
+        } else {
+            self.move_on(verdict.channel, verdict.at)
+        }
+    }
+
+    #[inline]
+    fn observe(&mut self, verdict: Verdict) {
+        if let Some(channel) = self.channels.get_mut(verdict.channel.index())
+            && verdict.state != Occupancy::Unknown
+            && verdict.at >= channel.last_verdict
+        {
+            channel.last_verdict = verdict.at;
+            self.algorithm.learn(verdict.channel, verdict.at, verdict.state == Occupancy::Idle);
+        }
+    }
+
+    fn idle_probability(&self, channel: ChannelId, at: Time) -> f64 {
+        if channel.index() < self.channels.len() { self.algorithm.idle_probability(channel, at) } else { 0.0 }
+    }
+}

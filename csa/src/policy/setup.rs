@@ -1,0 +1,90 @@
+//! What a policy is built from, and what can be wrong with it.
+
+use std::time::Duration;
+
+use thiserror::Error;
+
+use crate::{ChannelModel, Timing};
+
+/// The most channels that a band may have.
+pub const MAX_CHANNELS: usize = 1024;
+
+/// What a policy is told about the band and the radio.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct PolicySetup {
+    /// One model a channel, in the order of their [`ChannelId`](crate::ChannelId)s.
+    pub channels: Vec<ChannelModel>,
+    /// How long each step of the transmitter takes.
+    pub timing: Timing,
+    /// Seeds a policy that draws at random.
+    pub seed: u64,
+    /// The chance that an idle channel is found busy. Policies that take verdicts as true ignore it.
+    pub false_alarm: f64,
+    /// The chance that a busy channel is found idle. Policies that take verdicts as true ignore it.
+    pub miss: f64,
+}
+
+impl PolicySetup {
+    /// A setup with seed 0 and a sensor that is never wrong.
+    pub fn new(channels: Vec<ChannelModel>, timing: Timing) -> Self {
+        Self { channels, timing, seed: 0, false_alarm: 0.0, miss: 0.0 }
+    }
+
+    pub(super) fn check(&self) -> Result<(), PolicyError> {
+        let timing = &self.timing;
+        if self.channels.is_empty() {
+            return Err(PolicyError::NoChannels);
+        }
+        if self.channels.len() > MAX_CHANNELS {
+            return Err(PolicyError::TooManyChannels { count: self.channels.len() });
+        }
+        if timing.frame_period().is_zero() {
+            return Err(PolicyError::EmptyFrame);
+        }
+        if timing.n_frame() == 0 {
+            let needed = timing.frame_period().saturating_add(timing.tx_mode).saturating_add(timing.rx_mode);
+            return Err(PolicyError::NoFrameFits { pu_allow: timing.pu_allow, needed });
+        }
+        for (name, value) in [("false_alarm", self.false_alarm), ("miss", self.miss)] {
+            if !(0.0..=1.0).contains(&value) {
+                return Err(PolicyError::NotAProbability { name, value });
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Why a setup makes no policy.
+#[derive(Clone, Copy, Debug, PartialEq, Error)]
+#[non_exhaustive]
+pub enum PolicyError {
+    /// The band is empty.
+    #[error("a band needs at least one channel")]
+    NoChannels,
+    /// There are more than [`MAX_CHANNELS`].
+    #[error("a band may have at most {MAX_CHANNELS} channels, and this one has {count}")]
+    TooManyChannels {
+        /// How many there are.
+        count: usize,
+    },
+    /// Frames take no time, so N_frame has no value.
+    #[error("N_frame is undefined: a frame must last longer than 0 s")]
+    EmptyFrame,
+    /// N_frame is 0.
+    #[error("N_frame is 0: pu_allow is {pu_allow:?}, but one frame and both mode switches take {needed:?}")]
+    NoFrameFits {
+        /// The time that the primary user allows.
+        pu_allow: Duration,
+        /// The least that would do.
+        needed: Duration,
+    },
+    /// An error rate lies outside 0..=1.
+    #[error("{name} must be between 0 and 1, not {value:?}")]
+    NotAProbability {
+        /// The field at fault.
+        name: &'static str,
+        /// Its value.
+        value: f64,
+    },
+}
