@@ -7,7 +7,7 @@ use std::str::FromStr;
 use idlehop_radio::Hertz;
 
 use crate::error::{ValueError, clip};
-use crate::vocabulary::{Encoding, Kind, Station};
+use crate::{Encoding, Kind, Station};
 
 /// One process of the graph.
 #[derive(Clone, Debug, PartialEq)]

@@ -9,8 +9,8 @@ use idlehop_radio::modem;
 
 use crate::document::{self, Document};
 use crate::read::Activity;
-use crate::vocabulary::{Energy, Rendezvous};
 use crate::{Bus, LaunchError, Machine, Node, read};
+use crate::{Energy, Rendezvous};
 
 /// Everything that a run needs to know: the band, the MAC and the graph.
 #[derive(Clone, Debug)]

@@ -13,13 +13,15 @@ mod names;
 mod quantity;
 mod read;
 mod resolved;
+pub mod supervisor;
 mod text;
-mod vocabulary;
 
 pub use builtin::{builtin, builtin_names};
 pub use error::{LaunchError, ValueError};
 pub use graph::{Bus, Device, Machine, Node, Tuning};
+pub use idlehop_msgs::{Encoding, Kind, Station};
+pub use idlehop_nodes::mac::Rendezvous;
+pub use idlehop_nodes::recorder::Energy;
 pub use launch::{Air, Channel, Launch, Sensor};
 pub use quantity::{format_duration, parse_duration, parse_frequency};
 pub use text::decode_text;
-pub use vocabulary::{Encoding, Energy, Kind, Rendezvous, Station};

@@ -1,10 +1,13 @@
 //! What is valid in a launch file, yet unwise, or beyond what a graph of radios can run.
 
+use idlehop_msgs::{Kind, Station};
+use idlehop_nodes::radio::Link;
+use idlehop_nodes::recorder;
 use idlehop_radio::Hertz;
 use idlehop_radio::detector::MIN_WINDOW;
 use idlehop_radio::modem::{self, Phy, PhyError};
 
-use crate::vocabulary::Rendezvous;
+use crate::Rendezvous;
 use crate::{Device, Launch, LaunchError, format_duration};
 
 const MAX_WINDOW: u64 = 1 << 21;
@@ -100,5 +103,30 @@ impl Launch {
         }
         warnings.dedup();
         warnings
+    }
+}
+
+impl Launch {
+    /// What a station's radio and MAC agree on.
+    pub fn link(&self) -> Result<Link, LaunchError> {
+        Ok(Link::new(
+            self.check_live()?,
+            self.timing,
+            self.channels.iter().map(|channel| channel.frequency).collect(),
+        ))
+    }
+
+    /// What the metrics of a live run depend on.
+    pub fn metrics(&self) -> Result<recorder::Settings, LaunchError> {
+        let runs = |kind, station| {
+            self.nodes.iter().any(|node| node.enabled && (node.kind, node.station) == (kind, station))
+        };
+        let names = self.channels.iter().map(|channel| channel.name.clone());
+        let mut settings = recorder::Settings::new(&self.link()?, names, self.energy);
+        settings.duration = self.duration;
+        settings.has_transmitter = runs(Kind::Radio, Some(Station::Tx));
+        settings.has_receiver = runs(Kind::Radio, Some(Station::Rx));
+        settings.has_pu = runs(Kind::Pu, None);
+        Ok(settings)
     }
 }

@@ -1,6 +1,6 @@
 //! How a launch file spells each choice.
 
-use crate::vocabulary::{Encoding, Kind, Rendezvous, Station};
+use crate::{Encoding, Kind, Rendezvous, Station};
 
 pub(crate) const ENCODINGS: &[(&str, Encoding)] = &[("bincode", Encoding::Bincode), ("json", Encoding::Json)];
 pub(crate) const STATIONS: &[(&str, Station)] = &[("tx", Station::Tx), ("rx", Station::Rx)];

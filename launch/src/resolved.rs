@@ -3,10 +3,10 @@
 use std::fmt::Display;
 use std::path::Path;
 
+use crate::Kind;
 use crate::names::{ENCODINGS, KINDS, RENDEZVOUS, STATIONS, spell};
 use crate::quantity::{ENERGY, FREQUENCY, LEVEL, POWER, TIME};
 use crate::read::WrittenLaw;
-use crate::vocabulary::Kind;
 use crate::{Channel, Device, Launch, Node, format_duration};
 
 impl Launch {

@@ -1,1 +1,3 @@
-//! The simulated air and radio of idlehop.
+//! Radios without hardware: the simulated [`air`], and the radio that is attached to it.
+
+pub mod air;

@@ -20,8 +20,8 @@ use crate::document::{Document, Field, Table};
 use crate::error::Result;
 use crate::names::RENDEZVOUS;
 use crate::quantity::{ENERGY, FREQUENCY, LEVEL, POWER};
-use crate::vocabulary::{Energy, Rendezvous};
 use crate::{Air, Launch, Sensor, format_duration};
+use crate::{Energy, Rendezvous};
 
 const MAX_NAME: usize = 64;
 const NANOSECOND: Duration = Duration::from_nanos(1);

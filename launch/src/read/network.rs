@@ -3,10 +3,10 @@
 use std::net::{IpAddr, Ipv6Addr};
 
 use super::{identifier, keys};
+use crate::Encoding;
 use crate::document::{Field, Table};
 use crate::error::Result;
 use crate::names::ENCODINGS;
-use crate::vocabulary::Encoding;
 use crate::{Bus, Machine};
 
 const MAX_MACHINES: usize = 64;

@@ -9,8 +9,8 @@ use crate::document::{Field, Table};
 use crate::error::{Result, clip, nearest, suggestion};
 use crate::names::{KINDS, STATIONS, spell};
 use crate::quantity::{FREQUENCY, LEVEL};
-use crate::vocabulary::{Kind, Station};
 use crate::{Device, Machine, Node, Tuning, ValueError};
+use crate::{Kind, Station};
 
 const MAX_NODES: usize = 128;
 

@@ -1,0 +1,128 @@
+//! Finds a running graph, and joins its bus as a tool.
+
+use std::collections::BTreeSet;
+use std::time::{Duration, Instant};
+
+use idlehop_launch::supervisor::running::{self, Launcher};
+use idlehop_msgs::{Bus, Connection, Encoding, Identity, NodeInfo};
+
+use crate::Failure;
+
+/// A graph that was launched a moment ago is waited for this long.
+const PATIENCE: Duration = Duration::from_secs(3);
+const RETRY: Duration = Duration::from_millis(100);
+
+#[derive(clap::Args)]
+pub struct GraphArgs {
+    /// The graph's name, where several are running
+    #[arg(long, global = true, value_name = "NAME")]
+    pub graph: Option<String>,
+    /// A router to use in place of those on this machine, such as tcp/127.0.0.1:7447
+    #[arg(long, global = true, value_name = "ENDPOINT")]
+    pub connect: Option<String>,
+}
+
+/// A connection to one running graph.
+pub struct Attached {
+    pub connection: Connection,
+    pub graph: String,
+    pub endpoint: String,
+    launcher: Option<Launcher>,
+}
+
+impl GraphArgs {
+    pub async fn attach(&self) -> Result<Attached, Failure> {
+        let deadline = Instant::now() + PATIENCE;
+        loop {
+            match self.try_attach().await {
+                Err(Failure::Run(_)) if Instant::now() < deadline => tokio::time::sleep(RETRY).await,
+                outcome => return outcome,
+            }
+        }
+    }
+
+    async fn try_attach(&self) -> Result<Attached, Failure> {
+        let (endpoint, launcher) = match &self.connect {
+            Some(endpoint) if endpoint.starts_with("tcp/") => (endpoint.clone(), None),
+            Some(endpoint) => {
+                return Err(Failure::Input(format!("--connect {endpoint}: an endpoint is tcp/HOST:PORT")));
+            }
+            None => self.local_launcher().map(|launcher| (launcher.endpoint.clone(), Some(launcher)))?,
+        };
+        let connection = Connection::client(&endpoint, None).await;
+        let connection =
+            connection.map_err(|cause| Failure::Run(format!("cannot reach {endpoint}: {cause}")))?;
+        let graph = match &launcher {
+            Some(launcher) => launcher.graph.clone(),
+            None => {
+                let graphs: BTreeSet<String> =
+                    connection.nodes().await?.into_iter().map(|(graph, _)| graph).collect();
+                self.choose(
+                    graphs.into_iter().collect(),
+                    |graph| graph,
+                    &format!("at {endpoint}"),
+                    Clone::clone,
+                )?
+            }
+        };
+        Ok(Attached { connection, graph, endpoint, launcher })
+    }
+
+    fn local_launcher(&self) -> Result<Launcher, Failure> {
+        let describe = |launcher: &Launcher| format!("{} at {}", launcher.graph, launcher.endpoint);
+        self.choose(running::launchers(), |launcher| &launcher.graph, "on this machine", describe)
+    }
+
+    /// The one of `found` that `--graph` leaves.
+    fn choose<T>(
+        &self,
+        mut found: Vec<T>,
+        graph: fn(&T) -> &String,
+        place: &str,
+        describe: fn(&T) -> String,
+    ) -> Result<T, Failure> {
+        let list = found.iter().map(describe).collect::<Vec<_>>().join(", ");
+        found.retain(|one| self.graph.as_ref().is_none_or(|name| name == graph(one)));
+        match (found.pop(), &self.graph) {
+            (Some(one), _) if found.is_empty() => Ok(one),
+            (Some(_), _) => Err(Failure::Input(format!(
+                "several graphs run {place} ({list}): pick one with --graph or --connect"
+            ))),
+            (None, Some(name)) if !list.is_empty() => {
+                Err(Failure::Run(format!("no graph called `{name}` runs {place}, only {list}")))
+            }
+            (None, _) => Err(Failure::Run(format!("no graph runs {place}: start one with `idlehop launch`"))),
+        }
+    }
+}
+
+impl Attached {
+    pub fn bus(&self) -> Bus {
+        let identity = Identity {
+            graph: self.graph.clone(),
+            sender: "tool".into(),
+            incarnation: 0,
+            encoding: Encoding::Json,
+        };
+        Bus::new(&self.connection, identity)
+    }
+
+    /// The graph's nodes, sorted by name.
+    pub async fn nodes(&self) -> Result<Vec<NodeInfo>, Failure> {
+        let nodes = self.connection.nodes().await?.into_iter().filter(|(graph, _)| *graph == self.graph);
+        let mut nodes: Vec<NodeInfo> = nodes.map(|(_, node)| node).collect();
+        nodes.sort_by(|a, b| (&a.name, a.pid).cmp(&(&b.name, b.pid)));
+        nodes.dedup();
+        Ok(nodes)
+    }
+
+    /// Resolves when the graph's launcher has gone. A graph reached by `--connect` may always come back.
+    pub fn ended(&self) -> impl Future<Output = ()> + use<> {
+        let launcher = self.launcher.clone();
+        async move {
+            while launcher.as_ref().is_none_or(|launcher| running::launchers().contains(launcher)) {
+                tokio::time::sleep(Duration::from_millis(500)).await;
+            }
+        }
+    }
+}

@@ -1,0 +1,142 @@
+//! The live status: the band on a terminal, and a plain line a second anywhere else.
+
+use std::time::Duration;
+
+use idlehop_csa::{ChannelId, Occupancy};
+use idlehop_launch::Launch;
+use idlehop_msgs::{Activity, Bus, BusError, Deed, Inbox, MacEvent, Summary, topics};
+
+use super::console::Console;
+use crate::print;
+use crate::summary::or_dash;
+
+const REDRAW: Duration = Duration::from_millis(100);
+const BAR: usize = 10;
+
+enum Input {
+    Summary(Summary),
+    Belief(Vec<f64>),
+    Activity(Activity),
+    Tx(MacEvent),
+    Rx(MacEvent),
+}
+
+#[derive(Clone, Default)]
+struct Lane {
+    pu_busy: Option<bool>,
+    verdict: Option<Occupancy>,
+    p_idle: Option<f64>,
+}
+
+pub struct Status<'a> {
+    launch: &'a Launch,
+    console: &'a Console,
+    inbox: Inbox<Input>,
+    summary: Option<Summary>,
+    lanes: Vec<Lane>,
+    tx: Option<ChannelId>,
+    rx: Option<ChannelId>,
+}
+
+impl<'a> Status<'a> {
+    pub fn new(bus: &Bus, launch: &'a Launch, console: &'a Console) -> Result<Self, BusError> {
+        let mut inbox = Inbox::new(bus, 1 << 14);
+        inbox.subscribe(&topics::SUMMARY, |summary| Input::Summary(summary.body))?;
+        inbox.subscribe(&topics::TX.mac, |deed| Input::Tx(deed.body))?;
+        if console.is_terminal() {
+            inbox.subscribe(&topics::RX.mac, |deed| Input::Rx(deed.body))?;
+            inbox.subscribe(&topics::BELIEF, |belief| Input::Belief(belief.body.p_idle))?;
+            inbox.subscribe(&topics::ACTIVITY, |activity| Input::Activity(activity.body))?;
+        }
+        let lanes = vec![Lane::default(); launch.channels.len()];
+        Ok(Self { launch, console, inbox, summary: None, lanes, tx: None, rx: None })
+    }
+
+    /// Shows the status for as long as it is polled.
+    pub async fn show<Never>(&mut self) -> Never {
+        let mut redraws = tokio::time::interval(REDRAW);
+        let terminal = self.console.is_terminal();
+        loop {
+            tokio::select! {
+                _ = redraws.tick(), if terminal => self.console.status(self.band()),
+                input = self.inbox.next() => {
+                    let news = matches!(input, Input::Summary(_));
+                    self.take(input);
+                    if news && !terminal {
+                        self.console.line("status", &self.headline());
+                    }
+                }
+            }
+        }
+    }
+
+    /// The last summary that the recorder published.
+    pub fn last_summary(mut self) -> Option<Summary> {
+        while let Some(input) = self.inbox.try_next() {
+            self.take(input);
+        }
+        self.summary.filter(|summary| summary.duration_s > 0.0)
+    }
+
+    fn take(&mut self, input: Input) {
+        match input {
+            Input::Summary(summary) => self.summary = Some(summary),
+            Input::Belief(belief) => {
+                self.lanes.iter_mut().zip(belief).for_each(|(lane, p)| lane.p_idle = Some(p))
+            }
+            Input::Activity(activity) => {
+                if let Some(lane) = self.lanes.get_mut(activity.channel.index()) {
+                    lane.pu_busy = Some(activity.busy);
+                }
+            }
+            Input::Tx(MacEvent { channel, event }) => {
+                self.tx = Some(channel);
+                if let (Some(lane), Deed::Sensed { state, .. }) = (self.lanes.get_mut(channel.index()), event)
+                {
+                    lane.verdict = Some(state);
+                }
+            }
+            Input::Rx(deed) => self.rx = Some(deed.channel),
+        }
+    }
+
+    fn headline(&self) -> String {
+        let Some(s) = &self.summary else { return "no metrics yet".into() };
+        format!(
+            "{:.1} s  on {}  sent {}  received {}  switches {}  throughput {}",
+            s.duration_s,
+            self.tx
+                .and_then(|channel| self.launch.channels.get(channel.index()))
+                .map_or("-", |channel| &channel.name),
+            s.frames_sent,
+            or_dash(s.frames_received, |frames| frames.to_string()),
+            s.switches,
+            or_dash(s.throughput, |share| format!("{share:.2}")),
+        )
+    }
+
+    fn band(&self) -> String {
+        let row = |(index, lane): (usize, &Lane)| {
+            let channel = &self.launch.channels[index];
+            let here = |station: Option<ChannelId>, name| {
+                if station == Some(ChannelId(index as u16)) { name } else { "  " }
+            };
+            vec![
+                channel.name.clone(),
+                channel.frequency.to_string(),
+                or_dash(lane.pu_busy, |busy| if busy { "ON" } else { "off" }.into()),
+                format!("{:7}", or_dash(lane.verdict, |verdict| verdict.to_string())),
+                or_dash(lane.p_idle, |p| {
+                    format!("{:·<BAR$} {p:.2}", "█".repeat((p.clamp(0.0, 1.0) * BAR as f64).round() as usize))
+                }),
+                format!("{} {}", here(self.tx, "tx"), here(self.rx, "rx")),
+            ]
+        };
+        let rows: Vec<_> = self.lanes.iter().enumerate().map(row).collect();
+        format!(
+            "\n{}\n{}",
+            self.headline(),
+            print::table(&["channel", "frequency", "PU ", "verdict", "P(idle)", "link"], &rows)
+        )
+    }
+}

@@ -1,0 +1,8 @@
+//! One module a command.
+
+pub mod check;
+pub mod init;
+pub mod launch;
+pub mod node;
+pub mod predict;
+pub mod topic;

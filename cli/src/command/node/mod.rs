@@ -1,0 +1,226 @@
+//! `idlehop node`: lists the running nodes, and is each node's process.
+
+mod program;
+mod wiring;
+
+use std::io::{BufRead, Read};
+use std::path::PathBuf;
+use std::time::Duration;
+
+use idlehop_launch::supervisor::{Brief, EXIT_COMPLETE, EXIT_HOPELESS};
+use idlehop_launch::{Launch, Node};
+use idlehop_msgs::{Bus, Connection, FORMAT, Identity, Kind, NodeInfo};
+use idlehop_nodes::{Context, NodeError};
+use idlehop_radio::RadioError;
+use nix::sys::signal::{Signal, killpg};
+use serde_json::json;
+use tokio::sync::oneshot;
+
+use super::launch::folder;
+use crate::args::LaunchArgs;
+use crate::attach::GraphArgs;
+use crate::{Failure, print, process};
+
+/// A node whose launcher has gone ends within this, whatever it is doing.
+const LAST_CHANCE: Duration = Duration::from_secs(2);
+
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  idlehop node list")]
+pub struct Args {
+    #[command(subcommand)]
+    action: Action,
+    #[command(flatten)]
+    graph: GraphArgs,
+}
+
+#[derive(clap::Subcommand)]
+enum Action {
+    /// List the running nodes
+    #[command(after_help = "Example:\n  idlehop node list --json")]
+    List {
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+    },
+    /// Run one node by hand, in a graph that was launched without it
+    #[command(
+        after_help = "Example:\n  idlehop launch quick --set node.tx-belief.enabled=false &\n  idlehop node run tx-belief quick"
+    )]
+    Run {
+        /// The node's name in the launch file
+        name: String,
+        #[command(flatten)]
+        launch: LaunchArgs,
+        /// The run's folder, for a recorder
+        #[arg(long, value_name = "DIR")]
+        out: Option<PathBuf>,
+    },
+    /// How the launcher starts a node
+    #[command(hide = true)]
+    Supervised { name: String },
+}
+
+/// Everything that one node's process is given.
+struct Assignment {
+    launch: Launch,
+    node: Node,
+    endpoint: String,
+    incarnation: u32,
+    folder: Option<PathBuf>,
+    /// A launcher has started it, as the leader of a process group.
+    supervised: bool,
+}
+
+pub fn run(args: Args) -> Result<(), Failure> {
+    process::block_on(async {
+        match args.action {
+            Action::List { json } => list(&args.graph, json).await,
+            Action::Run { name, launch, out } => by_hand(args.graph, &name, launch.load()?, out).await,
+            Action::Supervised { name } => supervised(&name).await,
+        }
+    })
+}
+
+async fn list(graph: &GraphArgs, json: bool) -> Result<(), Failure> {
+    let graph = graph.attach().await?;
+    let nodes = graph.nodes().await?;
+    graph.connection.close().await;
+    if json {
+        return print::json(&json!({ "format": FORMAT, "nodes": nodes }));
+    }
+    let row = |node: NodeInfo| vec![node.name, node.kind.to_string(), node.machine, node.pid.to_string()];
+    print::text(&print::table(
+        &["node", "kind", "machine", "pid"],
+        &nodes.into_iter().map(row).collect::<Vec<_>>(),
+    ))
+}
+
+fn find(launch: &Launch, name: &str) -> Result<Node, Failure> {
+    launch.node(name).cloned().ok_or_else(|| {
+        let names: Vec<&str> = launch.nodes.iter().map(|node| node.name.as_str()).collect();
+        Failure::Input(format!("the graph has no node `{name}`, only {}", names.join(", ")))
+    })
+}
+
+async fn by_hand(
+    mut graph: GraphArgs,
+    name: &str,
+    mut launch: Launch,
+    out: Option<PathBuf>,
+) -> Result<(), Failure> {
+    let node = find(&launch, name)?;
+    launch.check_live()?;
+    graph.graph.get_or_insert_with(|| launch.name.clone());
+    let graph = graph.attach().await?;
+    launch.name.clone_from(&graph.graph);
+    let running = graph.nodes().await?;
+    graph.connection.close().await;
+    if let Some(twin) = running.iter().find(|running| running.name == name) {
+        let advice = format!("launch with `--set node.{name}.enabled=false` to run it by hand");
+        return Err(Failure::Run(format!("{name} is already running, as process {}: {advice}", twin.pid)));
+    }
+    let folder = (node.kind == Kind::Recorder).then(|| folder::claim(&launch, out)).transpose()?;
+    let assignment = Assignment {
+        launch,
+        node,
+        endpoint: graph.endpoint.clone(),
+        incarnation: 0,
+        folder,
+        supervised: false,
+    };
+    serve(&assignment, graph.ended()).await?.map(drop).map_err(failure)
+}
+
+async fn supervised(name: &str) -> Result<(), Failure> {
+    let mut line = String::new();
+    let brief = std::io::stdin().lock().take(64 << 20).read_line(&mut line).ok();
+    let brief: Brief = brief.and_then(|_| serde_json::from_str(&line).ok()).ok_or_else(|| {
+        Failure::Input("this is how the launcher starts a node: use `idlehop node run`".into())
+    })?;
+    let (orphaned, dismissed) = oneshot::channel::<()>();
+    std::thread::spawn(move || {
+        let _ = std::io::copy(&mut std::io::stdin(), &mut std::io::sink());
+        drop(orphaned);
+        std::thread::sleep(LAST_CHANCE);
+        let _ = killpg(nix::unistd::getpid(), Signal::SIGKILL);
+    });
+
+    let launch = Launch::parse(&brief.launch, "the launcher's file", &[])?;
+    let node = find(&launch, name)?;
+    let assignment = Assignment {
+        launch,
+        node,
+        endpoint: brief.endpoint,
+        incarnation: brief.incarnation,
+        folder: brief.folder,
+        supervised: true,
+    };
+    match serve(&assignment, async { drop(dismissed.await) }).await? {
+        Ok(Served::Stopped) => Ok(()),
+        Ok(Served::Complete) => Err(Failure::Exit(EXIT_COMPLETE)),
+        Err(error @ NodeError::Recording(_)) => {
+            print::note(&format!("error: {error}"));
+            Err(Failure::Exit(EXIT_HOPELESS))
+        }
+        Err(error) => Err(failure(error)),
+    }
+}
+
+fn failure(error: NodeError) -> Failure {
+    match error {
+        NodeError::Radio(RadioError::Unsupported(cause)) | NodeError::Setting(cause) => Failure::Input(cause),
+        other => Failure::Run(other.to_string()),
+    }
+}
+
+enum Served {
+    Stopped,
+    /// The run is over, as when the recorder has its whole duration.
+    Complete,
+}
+
+/// Runs the node until it ends, is signalled, or is `dismissed`.
+async fn serve(
+    assignment: &Assignment,
+    dismissed: impl Future<Output = ()> + Send + 'static,
+) -> Result<Result<Served, NodeError>, Failure> {
+    let Assignment { launch, node, endpoint, incarnation, .. } = assignment;
+    let signalled = process::stop_signal()?;
+    let connection = Connection::client(endpoint, None).await?;
+    let identity = Identity {
+        graph: launch.name.clone(),
+        sender: node.name.clone(),
+        incarnation: *incarnation,
+        encoding: launch.bus.encoding,
+    };
+    let info = NodeInfo {
+        name: node.name.clone(),
+        kind: node.kind,
+        machine: node.machine.clone(),
+        pid: std::process::id(),
+    };
+    // A user's program may be done before a restarted node looks for it.
+    let peers = launch.nodes.iter().filter(|peer| peer.enabled && (peer.kind != Kind::Program));
+    let context = Context::new(
+        Bus::new(&connection, identity),
+        info.clone(),
+        peers.map(|peer| peer.name.clone()).collect(),
+    );
+
+    let stopper = context.clone();
+    tokio::spawn(async move {
+        tokio::select! {
+            () = signalled => {}
+            () = dismissed => {}
+        }
+        stopper.stop();
+    });
+    let outcome = match &node.command {
+        Some(command) => context.run(program::run(&context, assignment, command, info)).await,
+        None => context.run(wiring::run(&context, assignment)).await,
+    };
+    let complete = node.command.is_none() && !context.is_stopped();
+    context.stop();
+    connection.close().await;
+    Ok(outcome.map(|()| if complete { Served::Complete } else { Served::Stopped }))
+}

@@ -1,0 +1,100 @@
+//! Builds a built-in node from the launch file, and hands it its devices.
+
+use idlehop_csa::{Activity, ChannelId};
+use idlehop_launch::{Device, Launch, Node};
+use idlehop_msgs::{Kind, Station};
+use idlehop_nodes::{AIR_CLOCK, Context, NodeError, belief, mac, pu, radio, recorder, sensor};
+use idlehop_radio::Hertz;
+use idlehop_radio::detector::EnergyDetector;
+use idlehop_sim::air::{self, SimRadio};
+
+use super::Assignment;
+
+fn setting(cause: impl ToString) -> NodeError {
+    NodeError::Setting(cause.to_string())
+}
+
+pub(super) async fn run(context: &Context, assignment: &Assignment) -> Result<(), NodeError> {
+    let Assignment { launch, node, .. } = assignment;
+    let link = launch.link().map_err(setting)?;
+    let channels = launch.channels.len();
+    match (node.kind, node.station) {
+        (Kind::Radio, Some(station)) => {
+            let device = open(context, assignment, 0)?;
+            let allowed = node.allow_transmit || node.devices == [Device::Sim];
+            radio::run(context, station, link, device, allowed).await
+        }
+        (Kind::Sensor, Some(station)) => {
+            sensor::run(context, station, EnergyDetector::new(launch.detector(), channels)).await
+        }
+        (Kind::Belief, _) => {
+            belief::run(context, launch.policy.build(&launch.policy_setup()).map_err(setting)?, channels)
+                .await
+        }
+        (Kind::Mac, Some(station)) => mac::run(context, station, link, launch.rendezvous).await,
+        (Kind::Pu, _) => {
+            let mut primaries = Vec::new();
+            for (index, channel) in launch.channels.iter().enumerate() {
+                let periods = Activity::new(&channel.actual, launch.seed, 0, ChannelId(index as u16));
+                primaries.push(pu::Primary {
+                    device: open(context, assignment, index)?,
+                    frequency: channel.frequency,
+                    periods,
+                });
+            }
+            pu::run(context, primaries).await
+        }
+        (Kind::Recorder, _) => {
+            let folder = assignment.folder.clone().ok_or_else(|| setting("the recorder has no folder"))?;
+            let files = recorder::Files { folder, launch: launch.resolved(), iq: launch.record_iq };
+            recorder::run(context, launch.metrics().map_err(setting)?, files).await
+        }
+        (Kind::Air, _) => air::run(context, air_settings(launch)).await,
+        (kind, _) => Err(setting(format!("a node of the kind `{kind}` needs a `command`"))),
+    }
+}
+
+/// Every simulated radio, as its node and its place among that node's devices.
+fn simulated(launch: &Launch) -> impl Iterator<Item = (&Node, usize)> {
+    let devices = launch
+        .nodes
+        .iter()
+        .filter(|node| node.enabled)
+        .flat_map(|node| (0..node.devices.len()).map(move |index| (node, index)));
+    devices.filter(|&(node, index)| node.devices[index] == Device::Sim)
+}
+
+fn air_settings(launch: &Launch) -> air::Settings {
+    let offset = |(node, _): (&Node, usize)| {
+        if node.station == Some(Station::Tx) { launch.air.carrier_offset } else { Hertz(0.0) }
+    };
+    let mut settings = air::Settings::new(launch.bandwidth, simulated(launch).map(offset).collect());
+    settings.seed = launch.seed;
+    settings.snr_db = launch.air.snr_db;
+    settings.delay = launch.air.delay;
+    settings.speed = launch.air.speed;
+    settings
+}
+
+/// Opens the node's device at `index`.
+fn open(
+    context: &Context,
+    Assignment { launch, node, .. }: &Assignment,
+    index: usize,
+) -> Result<radio::Device, NodeError> {
+    let rate = idlehop_radio::modem::sample_rate(launch.bandwidth);
+    match &node.devices[index] {
+        Device::Sim => {
+            let port =
+                simulated(launch).position(|(other, place)| (&other.name, place) == (&node.name, index));
+            let port = port.ok_or_else(|| {
+                setting(format!("{} is not enabled, so the air has no place for it", node.name))
+            })?;
+            Ok(radio::Device {
+                radio: Box::new(SimRadio::new(context, port, rate)?),
+                clock: AIR_CLOCK.into(),
+            })
+        }
+        other => Err(setting(format!("this build has no driver for `{other}`"))),
+    }
+}

@@ -1,0 +1,45 @@
+//! What every long-running command needs of its process: a log, a runtime and the stop signals.
+
+use std::time::Duration;
+
+use tokio::signal::unix::{SignalKind, signal};
+use tracing_subscriber::EnvFilter;
+
+use crate::Failure;
+
+/// Logs to standard error, as `IDLEHOP_LOG` says.
+pub fn start_logging() {
+    let filter = EnvFilter::try_from_env("IDLEHOP_LOG").unwrap_or_else(|_| EnvFilter::new("idlehop=info"));
+    tracing_subscriber::fmt()
+        .with_env_filter(filter)
+        .with_writer(std::io::stderr)
+        .with_ansi(false)
+        .with_target(false)
+        .without_time()
+        .log_internal_errors(false)
+        .init();
+}
+
+/// Runs `work`. Threads that are still in a driver's call then get a moment to close their devices.
+pub fn block_on<T>(work: impl Future<Output = Result<T, Failure>>) -> Result<T, Failure> {
+    // zenoh refuses a current-thread runtime.
+    let runtime = tokio::runtime::Builder::new_multi_thread().worker_threads(1).enable_all().build();
+    let runtime = runtime.map_err(|cause| Failure::Run(format!("cannot start threads: {cause}")))?;
+    let outcome = runtime.block_on(work);
+    runtime.shutdown_timeout(Duration::from_millis(500));
+    outcome
+}
+
+/// Resolves at the first SIGINT, SIGTERM or SIGHUP after this call.
+pub fn stop_signal() -> Result<impl Future<Output = ()> + use<>, Failure> {
+    let listen = |kind| signal(kind).map_err(|cause| Failure::Run(format!("cannot catch signals: {cause}")));
+    let (mut interrupt, mut terminate, mut hangup) =
+        (listen(SignalKind::interrupt())?, listen(SignalKind::terminate())?, listen(SignalKind::hangup())?);
+    Ok(async move {
+        tokio::select! {
+            _ = interrupt.recv() => {}
+            _ = terminate.recv() => {}
+            _ = hangup.recv() => {}
+        }
+    })
+}

@@ -1,0 +1,307 @@
+//! The supervisor's loop: it watches this machine's nodes until the run ends, and then stops them.
+
+use std::os::unix::process::ExitStatusExt;
+use std::time::{Duration, Instant};
+
+use idlehop_csa::Time;
+use idlehop_msgs::{BusError, Ending, Health, Inbox, Kind, Message, Publisher, Station, Status, topics};
+use nix::sys::signal::Signal;
+use tokio::process::Command;
+use tokio::sync::mpsc;
+use tokio::time::{MissedTickBehavior, timeout_at};
+
+use super::child::{Child, Exit};
+use super::restarts::Restarts;
+use super::{Brief, EXIT_COMPLETE, EXIT_HOPELESS, EXIT_REFUSED, Supervisor};
+use crate::Node;
+
+/// Silence is counted in ticks, not by the clock, so that a suspended launcher blames nobody.
+const TICK: Duration = Duration::from_millis(50);
+const HUNG: Duration = Duration::from_secs(5);
+/// What a node is given on top of that for its first heartbeat.
+const START_UP: Duration = Duration::from_secs(10);
+const STATUS_EVERY: Duration = Duration::from_millis(250);
+/// How long a node has after each of SIGINT, SIGTERM and SIGKILL.
+const GRACE: Duration = Duration::from_millis(800);
+/// The recorder may have a backlog to write.
+const RECORDER_GRACE: Duration = Duration::from_secs(10);
+
+enum Input {
+    Health(Message<Health>),
+    RadioTime(Time),
+}
+
+enum State {
+    Due(Instant),
+    Running { child: Child, age: Duration, heard_at: Duration },
+    Ended,
+}
+
+struct Slot<'a> {
+    node: &'a Node,
+    state: State,
+    starts: u32,
+    restarts: Restarts,
+}
+
+pub(super) struct Watch<'a> {
+    supervisor: &'a Supervisor,
+    slots: Vec<Slot<'a>>,
+    inbox: Inbox<Input>,
+    exits: mpsc::UnboundedReceiver<(usize, Exit)>,
+    report_exit: mpsc::UnboundedSender<(usize, Exit)>,
+    status: Status,
+    statuses: Publisher<Status>,
+    status_due: Instant,
+    /// The radio time at which the launcher ends the run, where no recorder here does.
+    deadline: Option<Time>,
+}
+
+impl<'a> Watch<'a> {
+    pub fn new(supervisor: &'a Supervisor) -> Result<Self, BusError> {
+        let Supervisor { launch, options, bus, .. } = supervisor;
+        let enabled = || launch.nodes.iter().filter(|node| node.enabled);
+        let slots: Vec<Slot> = enabled()
+            .filter(|node| node.machine == options.machine)
+            .map(|node| Slot {
+                node,
+                state: State::Due(Instant::now()),
+                starts: 0,
+                restarts: Restarts::default(),
+            })
+            .collect();
+        let mut inbox = Inbox::new(bus, 4096);
+        inbox.subscribe(&topics::HEALTH, Input::Health)?;
+        if launch.duration.is_some()
+            && !slots.iter().any(|slot| slot.node.kind == Kind::Recorder && slot.node.command.is_none())
+        {
+            let transmits = enabled().any(|node| node.station == Some(Station::Tx));
+            let leader = topics::ring(if transmits { Station::Tx } else { Station::Rx });
+            inbox.subscribe(&leader.mac, |deed| Input::RadioTime(deed.header.time))?;
+        }
+        let (report_exit, exits) = mpsc::unbounded_channel();
+        Ok(Self {
+            supervisor,
+            slots,
+            inbox,
+            exits,
+            report_exit,
+            status: Status {
+                machine: options.machine.clone(),
+                digest: launch.digest(),
+                restarts: 0,
+                ending: None,
+            },
+            statuses: bus.publisher(&topics::STATUS)?,
+            status_due: Instant::now(),
+            deadline: None,
+        })
+    }
+
+    pub async fn run(mut self, stop: impl Future<Output = ()>) -> Ending {
+        let mut stop = std::pin::pin!(stop);
+        let mut ticks = tokio::time::interval(TICK);
+        ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);
+        let ending = loop {
+            let ending = tokio::select! {
+                biased;
+                () = &mut stop => Some(Ending::Finished),
+                Some((index, exit)) = self.exits.recv() => self.on_exit(index, exit),
+                _ = ticks.tick() => self.on_tick(),
+                input = self.inbox.next() => self.on_input(input),
+            };
+            if let Some(ending) = ending {
+                break ending;
+            }
+        };
+        self.status.ending = Some(ending.clone());
+        self.publish_status();
+        // The recorder goes last, so that it has everything that the others said.
+        self.stop(|node| node.kind != Kind::Recorder, GRACE).await;
+        match (ending, self.stop(|_| true, RECORDER_GRACE).await) {
+            (Ending::Finished, Some(trouble)) => Ending::Failed(trouble),
+            (ending, _) => ending,
+        }
+    }
+
+    fn publish_status(&mut self) {
+        self.status_due = Instant::now() + STATUS_EVERY;
+        if let Err(cause) = self.statuses.publish("", Time::ZERO, &self.status) {
+            self.supervisor.say(&format!("the bus failed: {cause}"));
+        }
+    }
+
+    fn on_tick(&mut self) -> Option<Ending> {
+        let now = Instant::now();
+        for index in 0..self.slots.len() {
+            match &mut self.slots[index].state {
+                State::Due(due) if *due <= now => {
+                    if let Err(cause) = self.start(index) {
+                        return Some(Ending::Failed(format!(
+                            "cannot start {}: {cause}",
+                            self.slots[index].node.name
+                        )));
+                    }
+                }
+                State::Running { age, heard_at, .. } => {
+                    *age += TICK;
+                    if *age > *heard_at + HUNG {
+                        self.kill_hung(index, "has been silent");
+                    }
+                }
+                _ => {}
+            }
+        }
+        if now >= self.status_due {
+            self.publish_status();
+        }
+        None
+    }
+
+    fn start(&mut self, index: usize) -> std::io::Result<()> {
+        let Supervisor { launch, options, endpoint, .. } = self.supervisor;
+        let slot = &mut self.slots[index];
+        let brief = Brief {
+            launch: launch.resolved(),
+            endpoint: endpoint.clone(),
+            incarnation: slot.starts,
+            folder: options.folder.clone(),
+        };
+        let (log, name) = (options.log.clone(), slot.node.name.clone());
+        let child = Child::spawn(
+            Command::new(&options.program).args(["node", "supervised", &slot.node.name]),
+            serde_json::to_string(&brief)?,
+            move |line| log(&name, line),
+            (self.report_exit.clone(), index),
+        )?;
+        slot.state = State::Running { child, age: Duration::ZERO, heard_at: START_UP };
+        slot.starts += 1;
+        if slot.starts > 1 {
+            self.status.restarts += 1;
+            self.publish_status();
+        }
+        Ok(())
+    }
+
+    fn kill_hung(&mut self, index: usize, symptom: &str) {
+        let slot = &mut self.slots[index];
+        // What it was blamed for may have been its predecessor's doing.
+        if let State::Running { child, age, heard_at } = &mut slot.state
+            && *age >= HUNG
+        {
+            self.supervisor.say(&format!(
+                "{} {symptom} for {} s, and is taken for hung",
+                slot.node.name,
+                HUNG.as_secs()
+            ));
+            child.signal(Signal::SIGKILL);
+            (*age, *heard_at) = (Duration::ZERO, START_UP);
+        }
+    }
+
+    fn on_input(&mut self, input: Input) -> Option<Ending> {
+        match input {
+            Input::Health(Message { header, body }) => {
+                let slot = self.slots.iter_mut().find(|slot| slot.node.name == header.sender)?;
+                if let State::Running { age, heard_at, .. } = &mut slot.state {
+                    *heard_at = *age;
+                }
+                let (station, waiting) = (slot.node.station, body.waiting?);
+                let debtor = self
+                    .slots
+                    .iter()
+                    .position(|slot| (slot.node.station, slot.node.kind) == (station, waiting.on))?;
+                if Duration::from_millis(waiting.overdue_ms) > HUNG {
+                    self.kill_hung(debtor, "has not answered");
+                }
+                None
+            }
+            Input::RadioTime(time) => {
+                let deadline = *self.deadline.get_or_insert(time + self.supervisor.launch.duration?);
+                (time > deadline).then_some(Ending::Finished)
+            }
+        }
+    }
+
+    fn on_exit(&mut self, index: usize, exit: Exit) -> Option<Ending> {
+        let slot = &mut self.slots[index];
+        slot.state = State::Ended;
+        let name = &slot.node.name;
+        match exit_code(&exit) {
+            Some(EXIT_COMPLETE) => return Some(Ending::Finished),
+            Some(EXIT_HOPELESS) => {
+                return Some(Ending::Failed(format!("{name} cannot go on{}", last_words(&exit))));
+            }
+            // A device that is missing at a restart may only be unplugged for a moment.
+            Some(EXIT_REFUSED) if slot.starts == 1 => {
+                return Some(Ending::Refused(format!("{name} cannot start{}", last_words(&exit))));
+            }
+            Some(0) if slot.node.kind == Kind::Program => {
+                self.supervisor.say(&format!("{name} has finished"));
+                return None;
+            }
+            _ => {}
+        }
+        let (now, limit) = (Instant::now(), slot.node.max_restarts);
+        let Some(wait) = slot.restarts.on_death(now, limit) else {
+            let cause = format!("{name} {}, and has had its {limit} restarts for this minute", manner(&exit));
+            return Some(Ending::Failed(cause + &last_words(&exit)));
+        };
+        self.supervisor.say(&format!("{name} {}; restarting it in {} ms", manner(&exit), wait.as_millis()));
+        slot.state = State::Due(now + wait);
+        None
+    }
+
+    /// Stops the nodes that are `chosen`, ever more firmly, and tells of one that did not end well.
+    async fn stop(&mut self, chosen: impl Fn(&Node) -> bool, first_grace: Duration) -> Option<String> {
+        let mut trouble = None;
+        for (signal, grace) in
+            [(Signal::SIGINT, first_grace), (Signal::SIGTERM, GRACE), (Signal::SIGKILL, GRACE)]
+        {
+            for slot in self.slots.iter_mut().filter(|slot| chosen(slot.node)) {
+                if let State::Running { child, .. } = &mut slot.state {
+                    child.dismiss();
+                    child.signal(signal);
+                }
+            }
+            let deadline = tokio::time::Instant::now() + grace;
+            while self
+                .slots
+                .iter()
+                .any(|slot| chosen(slot.node) && matches!(slot.state, State::Running { .. }))
+            {
+                let Ok(Some((index, exit))) = timeout_at(deadline, self.exits.recv()).await else { break };
+                self.slots[index].state = State::Ended;
+                if matches!(exit_code(&exit), Some(1 | EXIT_HOPELESS)) {
+                    trouble = Some(format!(
+                        "{} failed as it stopped{}",
+                        self.slots[index].node.name,
+                        last_words(&exit)
+                    ));
+                }
+            }
+        }
+        trouble
+    }
+}
+
+fn exit_code(exit: &Exit) -> Option<u8> {
+    Some(exit.status.as_ref().ok()?.code()? as u8)
+}
+
+fn manner(exit: &Exit) -> String {
+    match &exit.status {
+        Ok(status) => match status.signal().map(Signal::try_from) {
+            Some(Ok(signal)) => format!("was killed by {signal}"),
+            _ => format!("exited with status {}", status.code().unwrap_or(-1)),
+        },
+        Err(cause) => format!("was lost ({cause})"),
+    }
+}
+
+fn last_words(exit: &Exit) -> String {
+    match exit.last_words.join("\n  ") {
+        words if words.is_empty() => words,
+        words => format!(". Its last words:\n  {words}"),
+    }
+}

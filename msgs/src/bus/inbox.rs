@@ -1,0 +1,79 @@
+//! A node's one bounded queue of inputs, fed by any number of topics.
+
+use std::sync::Arc;
+
+use serde::de::DeserializeOwned;
+use tokio::sync::mpsc;
+use zenoh::Wait;
+
+use super::{Bus, BusError, Shared};
+use crate::{AnyTopic, Malformed, Message, Topic};
+
+/// Inputs of type `I`, in the order of their arrival. What cannot be read or finds the queue full is
+/// counted on the [`Bus`] and dropped.
+pub struct Inbox<I> {
+    bus: Bus,
+    sender: mpsc::Sender<I>,
+    receiver: mpsc::Receiver<I>,
+    subscribers: Vec<zenoh::pubsub::Subscriber<()>>,
+}
+
+impl<I: Send + 'static> Inbox<I> {
+    /// An inbox that holds up to `capacity` inputs.
+    pub fn new(bus: &Bus, capacity: usize) -> Self {
+        let (sender, receiver) = mpsc::channel(capacity);
+        Self { bus: bus.clone(), sender, receiver, subscribers: Vec::new() }
+    }
+
+    /// Feeds the inbox from `topic`, through `wrap`.
+    pub fn subscribe<T: DeserializeOwned>(
+        &mut self,
+        topic: &Topic<T>,
+        wrap: impl Fn(Message<T>) -> I + Send + Sync + 'static,
+    ) -> Result<(), BusError> {
+        self.feed(topic.name(), Box::new(move |bytes| Message::decode(bytes).map(&wrap)))
+    }
+
+    /// Feeds the inbox with what `read` makes of the bytes on `topic`.
+    pub fn subscribe_bytes(
+        &mut self,
+        topic: &AnyTopic,
+        read: impl Fn(&[u8]) -> Result<I, Malformed> + Send + Sync + 'static,
+    ) -> Result<(), BusError> {
+        self.feed(topic.name(), Box::new(read))
+    }
+
+    fn feed(&mut self, topic: &str, read: Reader<I>) -> Result<(), BusError> {
+        let (sender, shared, name) =
+            (self.sender.clone(), Arc::<Shared>::clone(&self.bus.shared), topic.to_owned());
+        let deliver = move |sample: zenoh::sample::Sample| match read(&sample.payload().to_bytes()) {
+            Ok(input) => {
+                if sender.try_send(input).is_err() {
+                    shared.count_dropped(&name);
+                }
+            }
+            Err(cause) => shared.count_malformed(&name, &cause),
+        };
+        let subscriber =
+            self.bus.session().declare_subscriber(self.bus.key(topic)).callback(deliver).wait()?;
+        self.subscribers.push(subscriber);
+        Ok(())
+    }
+
+    /// The next input. Cancelling this loses nothing.
+    pub async fn next(&mut self) -> I {
+        self.receiver.recv().await.expect("the inbox holds a sender itself")
+    }
+
+    /// How many inputs are waiting.
+    pub fn queued(&self) -> usize {
+        self.receiver.len()
+    }
+
+    /// The next input, if one is waiting.
+    pub fn try_next(&mut self) -> Option<I> {
+        self.receiver.try_recv().ok()
+    }
+}
+
+type Reader<I> = Box<dyn Fn(&[u8]) -> Result<I, Malformed> + Send + Sync>;

@@ -1,0 +1,101 @@
+//! Every topic of a graph. A topic's zenoh key is `idlehop/<graph>/<topic>`.
+
+use crate::topic::Lane::{Control, Json, Samples};
+use crate::{
+    Activity, Advice, AnyTopic, Belief, Channels, Command, Health, MacEvent, Position, RadioEvent, Sensing,
+    Station, Status, Summary, Topic, Window,
+};
+
+/// The topics that both stations have.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Ring {
+    /// From the MAC to the radio.
+    pub command: Topic<Command>,
+    /// From the radio to the MAC.
+    pub event: Topic<RadioEvent>,
+    /// From the radio to the sensor.
+    pub iq: Topic<Window>,
+    /// From the sensor to the belief and the MAC.
+    pub sensing: Topic<Sensing>,
+    /// From the MAC to whoever watches.
+    pub mac: Topic<MacEvent>,
+}
+
+macro_rules! ring {
+    ($station:literal) => {
+        Ring {
+            command: Topic::new(concat!($station, "/radio/command"), Control),
+            event: Topic::new(concat!($station, "/radio/event"), Control),
+            iq: Topic::new(concat!($station, "/iq"), Samples),
+            sensing: Topic::new(concat!($station, "/sensing"), Control),
+            mac: Topic::new(concat!($station, "/mac"), Control),
+        }
+    };
+}
+
+/// The transmitter's ring.
+pub static TX: Ring = ring!("tx");
+/// The receiver's ring.
+pub static RX: Ring = ring!("rx");
+/// The policy's answers.
+pub static ADVICE: Topic<Advice> = Topic::new("tx/advice", Control);
+/// Each channel's idle probability.
+pub static BELIEF: Topic<Belief> = Topic::new("tx/belief", Control);
+/// Where the transmitter is, under `ideal` rendezvous.
+pub static POSITION: Topic<Position> = Topic::new("tx/position", Control);
+/// The primary users' truth, which no station reads.
+pub static ACTIVITY: Topic<Activity> = Topic::new("pu/activity", Control);
+/// The run's figures.
+pub static SUMMARY: Topic<Summary> = Topic::new("metrics/summary", Json);
+/// The figures of each channel.
+pub static CHANNELS: Topic<Channels> = Topic::new("metrics/channels", Json);
+/// The nodes' heartbeats.
+pub static HEALTH: Topic<Health> = Topic::new("graph/health", Control);
+/// The launchers' heartbeats.
+pub static STATUS: Topic<Status> = Topic::new("graph/status", Control);
+
+/// The user's datagrams on their way in: plain bytes.
+pub fn tx_payload() -> AnyTopic {
+    AnyTopic::raw("tx/payload", "your bytes, to be sent")
+}
+
+/// The user's datagrams on their way out: plain bytes.
+pub fn rx_payload() -> AnyTopic {
+    AnyTopic::raw("rx/payload", "your bytes, as they arrived")
+}
+
+/// A station's ring.
+pub fn ring(station: Station) -> &'static Ring {
+    match station {
+        Station::Tx => &TX,
+        Station::Rx => &RX,
+    }
+}
+
+/// All topics, sorted by name.
+pub fn all() -> Vec<AnyTopic> {
+    let mut all = vec![
+        AnyTopic::of(&ADVICE, "what the policy would do next"),
+        AnyTopic::of(&BELIEF, "each channel's idle probability"),
+        AnyTopic::of(&POSITION, "where the transmitter is, for ideal rendezvous"),
+        AnyTopic::of(&ACTIVITY, "the primary users' true ON and OFF times"),
+        AnyTopic::of(&SUMMARY, "the run's figures, once a second"),
+        AnyTopic::of(&CHANNELS, "each channel's figures, once a second"),
+        AnyTopic::of(&HEALTH, "each node's heartbeat"),
+        AnyTopic::of(&STATUS, "each launcher's heartbeat"),
+        tx_payload(),
+        rx_payload(),
+    ];
+    for ring in [&TX, &RX] {
+        all.extend([
+            AnyTopic::of(&ring.command, "sense, send, listen or wait"),
+            AnyTopic::of(&ring.event, "how a command ended"),
+            AnyTopic::of(&ring.iq, "the samples of one sensing window"),
+            AnyTopic::of(&ring.sensing, "a verdict, with power, floor and threshold"),
+            AnyTopic::of(&ring.mac, "verdicts acted on, switches and frames"),
+        ]);
+    }
+    all.sort_by(|a, b| a.name().cmp(b.name()));
+    all
+}

@@ -1,0 +1,203 @@
+//! The recorder: it computes the metrics, publishes them, and writes the run's files.
+
+mod audit;
+mod ledger;
+mod tally;
+#[cfg(test)]
+mod tests;
+mod timeline;
+
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant, SystemTime};
+
+use idlehop_csa::Timing;
+use idlehop_msgs::recording::{Entry, Writer};
+use idlehop_msgs::{Channels, FORMAT, Inbox, Latest, Summary, topics};
+use idlehop_radio::Hertz;
+use serde::Serialize;
+use tokio::runtime::Handle;
+
+pub use self::ledger::Ledger;
+pub use self::tally::Energy;
+use crate::context::blocking;
+use crate::radio::Link;
+use crate::{Context, NodeError};
+
+/// The recording's name in a run's folder.
+pub const RECORDING: &str = "run.mcap";
+/// The summary's name there.
+pub const SUMMARY: &str = "summary.json";
+
+const FLUSH: Duration = Duration::from_millis(500);
+const PUBLISH: Duration = Duration::from_secs(1);
+
+/// What the metrics depend on.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Settings {
+    /// The MAC's timing.
+    pub timing: Timing,
+    /// The transmitter's powers.
+    pub energy: Energy,
+    /// What a frame holds.
+    pub payload_bytes: usize,
+    /// Each channel's name and centre.
+    pub channels: Vec<(String, Hertz)>,
+    /// The radio time after which the run is complete.
+    pub duration: Option<Duration>,
+    /// Whether the graph has a transmitter.
+    pub has_transmitter: bool,
+    /// Whether it has a receiver.
+    pub has_receiver: bool,
+    /// Whether it has a PU emulator, and so knows the truth.
+    pub has_pu: bool,
+}
+
+impl Settings {
+    /// An endless run of the whole graph over `link`, whose channels have these `names`.
+    pub fn new(link: &Link, names: impl IntoIterator<Item = String>, energy: Energy) -> Self {
+        Self {
+            timing: link.timing,
+            energy,
+            payload_bytes: link.phy.capacity(),
+            channels: names.into_iter().zip(link.frequencies.iter().copied()).collect(),
+            duration: None,
+            has_transmitter: true,
+            has_receiver: true,
+            has_pu: true,
+        }
+    }
+}
+
+/// Where a run is recorded, and what of it.
+#[derive(Clone, Debug)]
+pub struct Files {
+    /// The run's folder. A recording that is already there is continued.
+    pub folder: PathBuf,
+    /// The resolved launch file, which the recording keeps.
+    pub launch: String,
+    /// Whether the sensing windows' samples are kept too.
+    pub iq: bool,
+}
+
+/// The text of `summary.json`.
+pub fn summary_json(summary: &Summary) -> String {
+    #[derive(Serialize)]
+    struct File<'a> {
+        format: u8,
+        #[serde(flatten)]
+        summary: &'a Summary,
+    }
+    serde_json::to_string_pretty(&File { format: FORMAT, summary }).expect("a summary is plain numbers")
+        + "\n"
+}
+
+/// Writes `summary.json` into `folder`, whole or not at all.
+pub fn save_summary(folder: &Path, summary: &Summary) -> Result<(), NodeError> {
+    let (draft, path) = (folder.join(format!("{SUMMARY}.part")), folder.join(SUMMARY));
+    std::fs::write(&draft, summary_json(summary)).and_then(|()| std::fs::rename(&draft, &path)).map_err(
+        |cause| {
+            let _ = std::fs::remove_file(&draft);
+            NodeError::Other(format!("cannot write {}: {cause}", path.display()))
+        },
+    )
+}
+
+/// Unix time that never steps, whatever is done to the wall clock during a run.
+#[derive(Clone, Copy)]
+struct LogClock(Duration, Instant);
+
+impl LogClock {
+    fn start() -> Self {
+        Self(SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default(), Instant::now())
+    }
+
+    fn now_ns(self) -> u64 {
+        (self.0 + self.1.elapsed()).as_nanos() as u64
+    }
+}
+
+/// Records until the run's duration is complete, or until the node is stopped.
+pub async fn run(context: &Context, settings: Settings, files: Files) -> Result<(), NodeError> {
+    let (bus, clock) = (context.bus(), LogClock::start());
+    let mut inbox = Inbox::new(bus, 1 << 16);
+    for topic in topics::all().into_iter().filter(|topic| files.iq || !topic.carries_samples()) {
+        inbox.subscribe_bytes(&topic.clone(), move |bytes| {
+            let log_time_ns = clock.now_ns();
+            Ok(Entry { topic: topic.name().into(), log_time_ns, json: topic.to_json(bytes)? })
+        })?;
+    }
+    let (summaries, channels) = (bus.latest(&topics::SUMMARY)?, bus.latest(&topics::CHANNELS)?);
+    let context = context.clone();
+    blocking(move || {
+        let mut ledger = Ledger::new(settings);
+        let path = files.folder.join(RECORDING);
+        let writer = if path.exists() {
+            Writer::resume(&path, |entry| ledger.take(entry))
+        } else {
+            Writer::create(&path, &files.launch)
+        }?;
+        let mut recorder = Recorder { inbox, ledger, writer, summaries, channels };
+        Handle::current().block_on(recorder.record(&context))?;
+        recorder.finish(&files.folder)
+    })
+    .await
+}
+
+struct Recorder {
+    inbox: Inbox<Entry>,
+    ledger: Ledger,
+    writer: Writer,
+    summaries: Latest<Summary>,
+    channels: Latest<Channels>,
+}
+
+impl Recorder {
+    async fn record(&mut self, context: &Context) -> Result<(), NodeError> {
+        let _presence = context.ready().await?;
+        let (mut flush, mut publish) = (tokio::time::interval(FLUSH), tokio::time::interval(PUBLISH));
+        publish.set_missed_tick_behavior(tokio::time::MissedTickBehavior::Delay);
+        publish.reset();
+        while !self.ledger.timeline.is_complete() {
+            tokio::select! {
+                biased;
+                _ = flush.tick() => self.writer.flush()?,
+                _ = publish.tick() => self.publish()?,
+                entry = context.next(&mut self.inbox) => match entry {
+                    Some(entry) => self.take(&entry)?,
+                    None => break,
+                },
+            }
+        }
+        Ok(())
+    }
+
+    fn take(&mut self, entry: &Entry) -> Result<(), NodeError> {
+        self.ledger.take(entry);
+        Ok(self.writer.write(entry)?)
+    }
+
+    fn publish(&mut self) -> Result<(), NodeError> {
+        let (clock, time) = (&self.ledger.clock, self.ledger.timeline.counted());
+        self.channels.publish(clock, time, &self.ledger.channels())?;
+        Ok(self.summaries.publish(clock, time, &self.ledger.summary())?)
+    }
+
+    /// Takes what is queued now. The graph may still be running, so more keeps coming.
+    fn drain(&mut self) -> Result<(), NodeError> {
+        for _ in 0..self.inbox.queued() {
+            if let Some(entry) = self.inbox.try_next() {
+                self.take(&entry)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn finish(mut self, folder: &Path) -> Result<(), NodeError> {
+        self.drain()?;
+        self.publish()?;
+        self.drain()?;
+        self.writer.finish()?;
+        save_summary(folder, &self.ledger.summary())
+    }
+}

@@ -1,0 +1,230 @@
+//! Merges what the stations and the primary users say into one order of time, and counts it.
+//!
+//! The bus does not order different publishers. So nothing is counted until every one of them has
+//! passed its time, and the figures do not depend on who was heard first.
+
+use std::collections::VecDeque;
+use std::time::Duration;
+
+use idlehop_csa::{ChannelId, Occupancy, Time};
+use idlehop_msgs::{Activity, ChannelMetrics, Channels, Deed, MacEvent, Station, Summary};
+
+use super::Settings;
+use super::tally::Tally;
+
+/// A publisher that is this far behind the stations, beyond their own longest step, is not waited for.
+const PATIENCE: Duration = Duration::from_secs(30);
+
+#[derive(Clone, Copy)]
+enum Fact {
+    Sensed(Occupancy),
+    Switched,
+    /// A frame was sent, in the burst that followed the window that ended then.
+    Sent {
+        sensed: Time,
+    },
+    Withheld,
+    Received {
+        duplicate: bool,
+    },
+    Present,
+}
+
+#[derive(Default)]
+struct Source {
+    facts: VecDeque<(Time, ChannelId, Fact)>,
+    passed: Time,
+}
+
+#[derive(Clone, Default)]
+struct Truth {
+    /// The start and end of the recent ON times.
+    on: VecDeque<(Time, Time)>,
+    passed: Time,
+}
+
+impl Truth {
+    /// The start of the first ON time that overlaps the span from `start` to `end`.
+    fn first_overlap(&self, start: Time, end: Time) -> Option<Time> {
+        let first = self.on.partition_point(|&(_, until)| until <= start);
+        self.on.get(first).map(|&(since, _)| since).filter(|&since| since < end)
+    }
+}
+
+pub(super) struct Timeline {
+    settings: Settings,
+    tx: Source,
+    rx: Source,
+    truth: Vec<Truth>,
+    /// When the run began.
+    origin: Option<Time>,
+    /// Everything up to here is counted.
+    counted: Time,
+    complete: bool,
+    tally: Tally,
+    band: Channels,
+}
+
+impl Timeline {
+    pub fn new(settings: Settings) -> Self {
+        let mut band = Channels::default();
+        band.channels.extend(settings.channels.iter().map(|(name, frequency)| {
+            let mut channel = ChannelMetrics::default();
+            (channel.name, channel.frequency_hz) = (name.clone(), frequency.0);
+            channel.frames_collided = settings.has_pu.then_some(0);
+            channel
+        }));
+        Self {
+            tx: Source::default(),
+            rx: Source::default(),
+            truth: vec![Truth::default(); if settings.has_pu { settings.channels.len() } else { 0 }],
+            origin: None,
+            counted: Time::ZERO,
+            complete: false,
+            tally: Tally::default(),
+            band,
+            settings,
+        }
+    }
+
+    /// The station whose first step begins the run.
+    pub fn leader(&self) -> Station {
+        if self.settings.has_transmitter { Station::Tx } else { Station::Rx }
+    }
+
+    pub fn on_deed(&mut self, station: Station, time: Time, MacEvent { channel, event }: MacEvent) {
+        if self.complete || channel.index() >= self.band.channels.len() {
+            return;
+        }
+        if let (Deed::Sensed { start, .. } | Deed::Listened { start }, true) =
+            (event, station == self.leader())
+        {
+            self.origin.get_or_insert(start);
+        }
+        let timing = self.settings.timing;
+        let source = if station == Station::Tx { &mut self.tx } else { &mut self.rx };
+        let mut note = |time, fact| source.facts.push_back((time, channel, fact));
+        match (station, event) {
+            (Station::Tx, Deed::Sensed { state, .. }) => note(time, Fact::Sensed(state)),
+            (Station::Tx, Deed::Switched { .. }) => note(time, Fact::Switched),
+            (Station::Tx, Deed::Burst { sensed, start, frames, withheld, .. }) => {
+                let ends = (0..frames.saturating_add(withheld))
+                    .map(|index| start + timing.frame_period() * index + timing.frame);
+                for (index, end) in ends.enumerate().take_while(|&(_, end)| end <= time).take(1 << 16) {
+                    note(end, if index < frames as usize { Fact::Sent { sensed } } else { Fact::Withheld });
+                }
+            }
+            (Station::Rx, Deed::Received { duplicate, .. }) => note(time, Fact::Received { duplicate }),
+            _ => note(time, Fact::Present),
+        }
+        source.passed = source.passed.max(time);
+        self.advance();
+    }
+
+    pub fn on_activity(&mut self, from: Time, activity: Activity) {
+        let Some(truth) = self.truth.get_mut(activity.channel.index()).filter(|_| !self.complete) else {
+            return;
+        };
+        let from = from.max(truth.passed);
+        if activity.busy && activity.until > from {
+            match truth.on.back_mut() {
+                Some((_, until)) if *until >= activity.since => *until = activity.until,
+                _ => truth.on.push_back((from, activity.until)),
+            }
+        }
+        truth.passed = truth.passed.max(activity.until);
+        self.advance();
+    }
+
+    pub fn on_belief(&mut self, p_idle: &[f64]) {
+        for (channel, &p_idle) in self.band.channels.iter_mut().zip(p_idle) {
+            channel.p_idle = Some(p_idle);
+        }
+    }
+
+    fn advance(&mut self) {
+        let Some(origin) = self.origin else { return };
+        let Settings { timing, has_transmitter, has_receiver, duration, .. } = self.settings;
+        let stations = [(has_transmitter, &self.tx), (has_receiver, &self.rx)];
+        let stations = stations.iter().filter(|(present, _)| *present).map(|(_, source)| source.passed);
+        let overdue = stations.clone().max().unwrap_or(origin)
+            - PATIENCE
+            - timing.timeout
+            - timing.pu_allow
+            - timing.backoff;
+        let passed =
+            stations.chain(self.truth.iter().map(|truth| truth.passed)).min().unwrap_or(origin).max(overdue);
+        // A publisher may say more about the very instant that it has reached, so the end must be behind all.
+        let end = duration.map_or(Time::NEVER, |duration| origin + duration);
+        self.complete = passed > end;
+        self.counted = self.counted.max(passed.min(end));
+
+        let counted = self.counted;
+        while let Some((time, channel, fact)) = self.tx.facts.pop_front_if(|(time, ..)| *time <= counted) {
+            self.band.tx_channel = Some(channel.index());
+            self.count(time, channel, fact);
+        }
+        while let Some((time, channel, fact)) = self.rx.facts.pop_front_if(|(time, ..)| *time <= counted) {
+            self.band.rx_channel = Some(channel.index());
+            self.count(time, channel, fact);
+        }
+        let forgotten = counted - timing.pu_allow * 2;
+        for truth in &mut self.truth {
+            while truth.on.pop_front_if(|(_, until)| *until < forgotten).is_some() {}
+        }
+    }
+
+    fn count(&mut self, time: Time, channel: ChannelId, fact: Fact) {
+        let (tally, metrics) = (&mut self.tally, &mut self.band.channels[channel.index()]);
+        match fact {
+            Fact::Sensed(state) => {
+                tally.sensed(time, state);
+                metrics.verdict = Some(state);
+                metrics.sensed += 1;
+                metrics.sensed_idle += u64::from(state == Occupancy::Idle);
+            }
+            Fact::Switched => tally.switches += 1,
+            Fact::Sent { sensed } => {
+                tally.sent += 1;
+                metrics.frames_sent += 1;
+                let Some(truth) = self.truth.get(channel.index()) else { return };
+                if truth.first_overlap(time - self.settings.timing.frame, time).is_some() {
+                    tally.collided += 1;
+                    metrics.frames_collided = metrics.frames_collided.map(|frames| frames + 1);
+                }
+                if let Some(returned) = truth.first_overlap(sensed, time) {
+                    tally.longest_interference = tally.longest_interference.max(time - returned.max(sensed));
+                }
+            }
+            Fact::Withheld => tally.withheld += 1,
+            Fact::Received { duplicate: true } => tally.duplicated += 1,
+            Fact::Received { duplicate: false } => {
+                tally.received += 1;
+                metrics.frames_received += 1;
+            }
+            Fact::Present => {}
+        }
+    }
+
+    /// Whether the run's whole duration is counted.
+    pub fn is_complete(&self) -> bool {
+        self.complete
+    }
+
+    pub fn counted(&self) -> Time {
+        self.counted
+    }
+
+    pub fn summary(&self) -> Summary {
+        self.tally.summary(&self.settings, self.counted - self.origin.unwrap_or(Time::NEVER))
+    }
+
+    pub fn channels(&self) -> Channels {
+        let mut band = self.band.clone();
+        let instant = Duration::from_nanos(1);
+        for (channel, truth) in band.channels.iter_mut().zip(&self.truth) {
+            channel.pu_busy = Some(truth.first_overlap(self.counted - instant, self.counted).is_some());
+        }
+        band
+    }
+}
