@@ -22,6 +22,9 @@ pub fn start_logging() {
 
 /// Runs `work`. Threads that are still in a driver's call then get a moment to close their devices.
 pub fn block_on<T>(work: impl Future<Output = Result<T, Failure>>) -> Result<T, Failure> {
+    // glibc learns from one large block to keep freed memory, where it would otherwise hand each
+    // buffer of samples back to the kernel and fault it in again.
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(2 << 20)));
     // zenoh refuses a current-thread runtime.
     let runtime = tokio::runtime::Builder::new_multi_thread().worker_threads(1).enable_all().build();
     let runtime = runtime.map_err(|cause| Failure::Run(format!("cannot start threads: {cause}")))?;

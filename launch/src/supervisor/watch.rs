@@ -26,6 +26,9 @@ const GRACE: Duration = Duration::from_millis(800);
 /// The recorder may have a backlog to write.
 const RECORDER_GRACE: Duration = Duration::from_secs(10);
 
+/// A node has one link, and a second zenoh thread to read it only adds wake-ups.
+const ONE_READER: &str = "(rx: (worker_threads: 1))";
+
 enum Input {
     Health(Message<Health>),
     RadioTime(Time),
@@ -169,7 +172,9 @@ impl<'a> Watch<'a> {
         };
         let (log, name) = (options.log.clone(), slot.node.name.clone());
         let child = Child::spawn(
-            Command::new(&options.program).args(["node", "supervised", &slot.node.name]),
+            Command::new(&options.program)
+                .args(["node", "supervised", &slot.node.name])
+                .env("ZENOH_RUNTIME", ONE_READER),
             serde_json::to_string(&brief)?,
             move |line| log(&name, line),
             (self.report_exit.clone(), index),

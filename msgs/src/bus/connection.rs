@@ -60,6 +60,8 @@ impl Connection {
                 "link": {
                     "tx": { "queue": {
                         "size": { "control": 16, "data": 16, "data_low": 16 },
+                        // A message leaves at once, and shares a batch only with those that queue behind it.
+                        "batching": { "time_limit": 0 },
                         "congestion_control": { "drop": {
                             "wait_before_drop": wait_us,
                             "max_wait_before_drop_fragments": wait_us.max(50_000),

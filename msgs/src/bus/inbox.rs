@@ -48,7 +48,7 @@ impl<I: Send + 'static> Inbox<I> {
             (self.sender.clone(), Arc::<Shared>::clone(&self.bus.shared), topic.to_owned());
         let deliver = move |sample: zenoh::sample::Sample| match read(&sample.payload().to_bytes()) {
             Ok(input) => {
-                if sender.try_send(input).is_err() {
+                if let Err(mpsc::error::TrySendError::Full(_)) = sender.try_send(input) {
                     shared.count_dropped(&name);
                 }
             }

@@ -10,8 +10,8 @@ use idlehop_radio::{Hertz, Radio, RadioError, Sample, Sent};
 use super::Link;
 
 const MAX_WINDOW: u64 = 1 << 21;
-/// A listening radio looks for frames this often.
-const BLOCK: Duration = Duration::from_millis(10);
+/// A listening radio looks for frames once a frame, and at least this often.
+const BLOCK: Duration = Duration::from_millis(25);
 /// How far past the MAC's own longest step a command may reach.
 const REACH: Duration = Duration::from_secs(3600);
 

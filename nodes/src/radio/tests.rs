@@ -1,7 +1,5 @@
 //! The operator's guards, on a radio that notes what it is asked to send.
 
-use std::time::Duration;
-
 use idlehop_csa::{ChannelId, Time, Timing};
 use idlehop_msgs::{Action, Command, Outcome};
 use idlehop_radio::modem::{Frame, Header, Phy};

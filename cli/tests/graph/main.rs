@@ -1,0 +1,5 @@
+//! The `idlehop` program as its users run it: whole graphs of processes, on loopback.
+
+mod harness;
+mod link;
+mod tools;
