@@ -1,10 +1,11 @@
 //! Finds a running graph, and joins its bus as a tool.
 
 use std::collections::BTreeSet;
+use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use idlehop_launch::supervisor::running::{self, Launcher};
-use idlehop_msgs::{Bus, Connection, Encoding, Identity, NodeInfo};
+use idlehop_msgs::{Bus, Connection, Encoding, Identity, Keys, NodeInfo};
 
 use crate::Failure;
 
@@ -20,6 +21,9 @@ pub struct GraphArgs {
     /// A router to use in place of those on this machine, such as tcp/127.0.0.1:7447
     #[arg(long, global = true, value_name = "ENDPOINT")]
     pub connect: Option<String>,
+    /// The folder that `idlehop keys` made, for a tls/ endpoint
+    #[arg(long, global = true, value_name = "DIR", env = "IDLEHOP_KEYS")]
+    keys: Option<PathBuf>,
 }
 
 /// A connection to one running graph.
@@ -27,6 +31,7 @@ pub struct Attached {
     pub connection: Connection,
     pub graph: String,
     pub endpoint: String,
+    pub keys: Option<Keys>,
     launcher: Option<Launcher>,
 }
 
@@ -42,16 +47,28 @@ impl GraphArgs {
     }
 
     async fn try_attach(&self) -> Result<Attached, Failure> {
+        let mut keys = None;
         let (endpoint, launcher) = match &self.connect {
             Some(endpoint) if endpoint.starts_with("tcp/") => (endpoint.clone(), None),
+            Some(endpoint) if endpoint.starts_with("tls/") => {
+                let lack =
+                    || Failure::Input(format!("--connect {endpoint} needs a certificate: give --keys DIR"));
+                keys = Some(idlehop_launch::keys::read(self.keys.as_deref().ok_or_else(lack)?)?);
+                (endpoint.clone(), None)
+            }
             Some(endpoint) => {
-                return Err(Failure::Input(format!("--connect {endpoint}: an endpoint is tcp/HOST:PORT")));
+                return Err(Failure::Input(format!(
+                    "--connect {endpoint}: an endpoint is tcp/HOST:PORT or tls/HOST:PORT"
+                )));
             }
             None => self.local_launcher().map(|launcher| (launcher.endpoint.clone(), Some(launcher)))?,
         };
-        let connection = Connection::client(&endpoint, None).await;
-        let connection =
-            connection.map_err(|cause| Failure::Run(format!("cannot reach {endpoint}: {cause}")))?;
+        let connection = Connection::client(&endpoint, keys.as_ref()).await;
+        let or_keys =
+            if keys.is_some() { ", or its certificate is not from these keys" } else { ", or it needs tls/" };
+        let connection = connection.map_err(|_| {
+            Failure::Run(format!("cannot reach {endpoint}: no launcher listens there{or_keys}"))
+        })?;
         let graph = match &launcher {
             Some(launcher) => launcher.graph.clone(),
             None => {
@@ -65,12 +82,15 @@ impl GraphArgs {
                 )?
             }
         };
-        Ok(Attached { connection, graph, endpoint, launcher })
+        Ok(Attached { connection, graph, endpoint, keys, launcher })
     }
 
     fn local_launcher(&self) -> Result<Launcher, Failure> {
         let describe = |launcher: &Launcher| format!("{} at {}", launcher.graph, launcher.endpoint);
-        self.choose(running::launchers(), |launcher| &launcher.graph, "on this machine", describe)
+        let mut launchers = running::launchers();
+        // Several machines of one graph may share a computer, and any of them reaches all of it.
+        launchers.dedup_by(|a, b| a.graph == b.graph && a.machine != b.machine);
+        self.choose(launchers, |launcher| &launcher.graph, "on this machine", describe)
     }
 
     /// The one of `found` that `--graph` leaves.

@@ -3,6 +3,7 @@
 mod args;
 mod attach;
 mod command;
+mod device;
 mod print;
 mod process;
 mod summary;
@@ -11,6 +12,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 use idlehop_launch::LaunchError;
+use idlehop_launch::keys::KeysError;
 use idlehop_msgs::BusError;
 
 /// A radio link in the gaps that a channel's primary users leave.
@@ -35,6 +37,13 @@ enum Command {
     Topic(command::topic::Args),
     /// Give each channel's idle probability after some verdicts
     Predict(command::predict::Args),
+    /// Make the certificates for mutual TLS between machines
+    Keys(command::keys::Args),
+    /// How a launcher starts another machine's, through ssh
+    #[command(hide = true)]
+    Commissioned,
+    /// Rebuild a run's summary from its recording, a cut one too
+    Report(command::report::Args),
 }
 
 /// Why a command ends early.
@@ -50,6 +59,12 @@ enum Failure {
 
 impl From<LaunchError> for Failure {
     fn from(error: LaunchError) -> Self {
+        Self::Input(error.to_string())
+    }
+}
+
+impl From<KeysError> for Failure {
+    fn from(error: KeysError) -> Self {
         Self::Input(error.to_string())
     }
 }
@@ -70,6 +85,9 @@ fn main() -> ExitCode {
         Command::Node(args) => command::node::run(args),
         Command::Topic(args) => command::topic::run(args),
         Command::Predict(args) => command::predict::run(args),
+        Command::Keys(args) => command::keys::run(args),
+        Command::Commissioned => command::launch::commissioned::run(),
+        Command::Report(args) => command::report::run(args),
     };
     let (status, message) = match outcome {
         Ok(()) => return ExitCode::SUCCESS,

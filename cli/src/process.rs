@@ -1,7 +1,9 @@
 //! What every long-running command needs of its process: a log, a runtime and the stop signals.
 
+use std::io::{BufRead, Read};
 use std::time::Duration;
 
+use serde::de::DeserializeOwned;
 use tokio::signal::unix::{SignalKind, signal};
 use tracing_subscriber::EnvFilter;
 
@@ -45,4 +47,21 @@ pub fn stop_signal() -> Result<impl Future<Output = ()> + use<>, Failure> {
             _ = hangup.recv() => {}
         }
     })
+}
+
+/// The line of JSON with which a launcher starts this process, and what resolves when it closes the pipe.
+/// `epilogue` then runs on a thread of its own.
+pub fn read_orders<T: DeserializeOwned>(
+    epilogue: fn(),
+) -> Option<(T, impl Future<Output = ()> + Send + use<T>)> {
+    let mut line = String::new();
+    std::io::stdin().lock().take(64 << 20).read_line(&mut line).ok()?;
+    let orders = serde_json::from_str(&line).ok()?;
+    let (orphaned, dismissed) = tokio::sync::oneshot::channel::<()>();
+    std::thread::spawn(move || {
+        let _ = std::io::copy(&mut std::io::stdin(), &mut std::io::sink());
+        drop(orphaned);
+        epilogue();
+    });
+    Some((orders, async { drop(dismissed.await) }))
 }

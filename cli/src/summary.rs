@@ -52,6 +52,13 @@ pub fn print(summary: &Summary, json: bool) -> Result<(), Failure> {
     rows.extend(
         rare.into_iter().filter(|&(_, count)| count > 0).map(|(name, count)| (name, count.to_string())),
     );
+    if s.clock_uncertainty_s > 0.0 {
+        rows.push(("clock uncertainty", format!("{:.2} ms", s.clock_uncertainty_s * 1e3)));
+    }
+    for gap in &s.gaps {
+        let (machine, start, length) = (gap.machine.escape_debug(), gap.start_s, gap.length_s);
+        rows.push(("gap", format!("nothing from machine {machine} for {length:.1} s, from {start:.1} s on")));
+    }
     print::text(&print::table(
         &[],
         &rows.into_iter().map(|(name, value)| vec![name.into(), value]).collect::<Vec<_>>(),

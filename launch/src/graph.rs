@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::PathBuf;
 use std::str::FromStr;
 
-use idlehop_radio::Hertz;
+use idlehop_radio::Tuning;
 
 use crate::error::{ValueError, clip};
 use crate::{Encoding, Kind, Station};
@@ -37,24 +37,6 @@ pub struct Node {
     pub tuning: Tuning,
     /// The file enables it, but it cannot run beside the other nodes.
     pub(crate) left_out: bool,
-}
-
-/// A device's front end. `None` leaves the choice to the driver.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Tuning {
-    /// The receive gain.
-    pub gain_db: Option<f64>,
-    /// The transmit gain.
-    pub tx_gain_db: Option<f64>,
-    /// The receive port.
-    pub antenna: Option<String>,
-    /// The transmit port.
-    pub tx_antenna: Option<String>,
-    /// The frequency reference.
-    pub clock_source: Option<String>,
-    /// How far from the channel the local oscillator sits.
-    pub lo_offset: Option<Hertz>,
 }
 
 /// Where a radio's samples come from.

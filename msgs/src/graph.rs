@@ -83,6 +83,8 @@ pub struct Status {
     pub machine: String,
     /// A hash of its launch file.
     pub digest: String,
+    /// The radio time that it was told to stop after, in place of the file's. The shortest holds.
+    pub duration_ns: Option<u64>,
     /// How often it has restarted a node.
     pub restarts: u32,
     /// Why it is stopping. The other machines then stop too.

@@ -4,6 +4,7 @@
 //! subscribes to them over zenoh. [`recording`] keeps them in MCAP.
 
 mod bus;
+mod clock;
 mod codec;
 mod graph;
 mod iq;
@@ -14,6 +15,7 @@ mod topic;
 pub mod topics;
 
 pub use bus::{Bus, BusError, Connection, Identity, Inbox, Keys, Latest, Presence, Publisher};
+pub use clock::{Ping, Pong};
 pub use codec::{Encoding, FORMAT, Header, Malformed, Message};
 pub use graph::{Ending, Health, Kind, NodeInfo, Station, Status, Waiting};
 pub use iq::Iq;
@@ -21,5 +23,5 @@ pub use link::{
     Action, Activity, Advice, Belief, Command, Deed, HeardFrame, MacEvent, Next, Outcome, Position,
     RadioEvent, Sensing, Window,
 };
-pub use metrics::{ChannelMetrics, Channels, Summary};
+pub use metrics::{ChannelMetrics, Channels, Gap, Summary};
 pub use topic::{AnyTopic, Topic};

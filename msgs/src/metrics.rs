@@ -47,6 +47,25 @@ pub struct Summary {
     pub messages_dropped: u64,
     /// Restarts of nodes, on all machines.
     pub restarts: u64,
+    /// The mean bound on the error of a time that came from another radio's clock. 0 with one clock.
+    pub clock_uncertainty_s: f64,
+    /// The wall time for which machines were out of the recorder's reach, added up.
+    pub gap_s: f64,
+    /// The first hundred such gaps. What a machine did in one may be missing from the figures.
+    pub gaps: Vec<Gap>,
+}
+
+/// A time in which the recorder heard nothing from a machine.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Gap {
+    /// The machine.
+    pub machine: String,
+    /// Its last word, in wall time since the recording began.
+    pub start_s: f64,
+    /// How long it was silent.
+    pub length_s: f64,
 }
 
 /// The band, channel by channel.

@@ -2,8 +2,8 @@
 
 use crate::topic::Lane::{Control, Json, Samples};
 use crate::{
-    Activity, Advice, AnyTopic, Belief, Channels, Command, Health, MacEvent, Position, RadioEvent, Sensing,
-    Station, Status, Summary, Topic, Window,
+    Activity, Advice, AnyTopic, Belief, Channels, Command, Health, MacEvent, Ping, Pong, Position,
+    RadioEvent, Sensing, Station, Status, Summary, Topic, Window,
 };
 
 /// The topics that both stations have.
@@ -54,6 +54,10 @@ pub static CHANNELS: Topic<Channels> = Topic::new("metrics/channels", Json);
 pub static HEALTH: Topic<Health> = Topic::new("graph/health", Control);
 /// The launchers' heartbeats.
 pub static STATUS: Topic<Status> = Topic::new("graph/status", Control);
+/// The recorder asks for the radios' times.
+pub static PING: Topic<Ping> = Topic::new("graph/ping", Control);
+/// Each real radio's answer.
+pub static PONG: Topic<Pong> = Topic::new("graph/pong", Control);
 
 /// The user's datagrams on their way in: plain bytes.
 pub fn tx_payload() -> AnyTopic {
@@ -84,6 +88,8 @@ pub fn all() -> Vec<AnyTopic> {
         AnyTopic::of(&CHANNELS, "each channel's figures, once a second"),
         AnyTopic::of(&HEALTH, "each node's heartbeat"),
         AnyTopic::of(&STATUS, "each launcher's heartbeat"),
+        AnyTopic::of(&PING, "the recorder asks for the radios' times"),
+        AnyTopic::of(&PONG, "each real radio's time"),
         tx_payload(),
         rx_payload(),
     ];

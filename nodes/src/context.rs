@@ -104,6 +104,10 @@ impl Context {
         match outcome {
             // A stop cuts a simulated radio off from the air.
             Err(NodeError::Radio(_)) if self.is_stopped() => Ok(()),
+            Err(NodeError::Radio(ended @ RadioError::Ended)) => {
+                tracing::info!("{ended}");
+                Ok(())
+            }
             outcome => outcome,
         }
     }

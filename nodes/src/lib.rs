@@ -10,8 +10,11 @@ pub mod pu;
 pub mod radio;
 pub mod recorder;
 pub mod sensor;
+mod timekeeper;
 
 pub use context::{Context, NodeError};
 
 /// The clock that all simulated radios share.
 pub const AIR_CLOCK: &str = "air";
+/// The clock of radios that play a capture: the time since its first sample.
+pub const CAPTURE_CLOCK: &str = "capture";

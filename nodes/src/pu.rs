@@ -10,6 +10,7 @@ use tokio::task::JoinSet;
 
 use crate::context::blocking;
 use crate::radio::Device;
+use crate::timekeeper::Timekeeper;
 use crate::{Context, NodeError};
 
 /// A period is told at least this often, so that a late subscriber soon knows the state.
@@ -42,12 +43,14 @@ fn stretches(
 pub async fn run(context: &Context, primaries: Vec<Primary>) -> Result<(), NodeError> {
     let truth = Arc::new(Mutex::new(context.bus().publisher(&topics::ACTIVITY)?));
     let waveform: Arc<[Sample]> = primary_waveform().into();
+    let timekeeper = Timekeeper::start(context)?;
     let _presence = context.ready().await?;
 
     let mut threads = JoinSet::new();
     for (index, primary) in primaries.into_iter().enumerate() {
         let (context, truth, waveform) = (context.clone(), Arc::clone(&truth), Arc::clone(&waveform));
-        threads.spawn(blocking(move || key(&context, ChannelId(index as u16), primary, &waveform, &truth)));
+        let (channel, timekeeper) = (ChannelId(index as u16), timekeeper.clone());
+        threads.spawn(blocking(move || key(&context, channel, primary, &waveform, &truth, &timekeeper)));
     }
     while let Some(thread) = threads.join_next().await {
         thread.map_err(|crash| NodeError::Other(crash.to_string()))??;
@@ -61,12 +64,14 @@ fn key(
     primary: Primary,
     waveform: &[Sample],
     truth: &Mutex<Publisher<Activity>>,
+    timekeeper: &Timekeeper,
 ) -> Result<(), NodeError> {
     let Device { mut radio, clock } = primary.device;
     radio.tune(primary.frequency)?;
     let lead = radio.lead();
     let from = radio.now()? + lead;
     for (start, stretch) in stretches(channel, primary.periods, from).take_while(|_| !context.is_stopped()) {
+        timekeeper.read(&clock, radio.as_mut())?;
         truth.lock().unwrap_or_else(PoisonError::into_inner).publish(&clock, start, &stretch)?;
         if stretch.busy {
             radio.transmit_loop(start, stretch.until, waveform)?;

@@ -69,6 +69,9 @@ pub enum RadioError {
     /// The device, or a setting asked of it, is wrong. Trying again will not help.
     #[error("{0}")]
     Unsupported(String),
+    /// A capture has been played to its end.
+    #[error("the capture has ended")]
+    Ended,
     /// The device failed or went away.
     #[error("{0}")]
     Failed(String),

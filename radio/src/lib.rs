@@ -1,11 +1,15 @@
 //! Radio devices, an energy detector and a QPSK modem.
 
+pub mod capture;
 pub mod detector;
 mod device;
+pub mod hardware;
 pub mod modem;
+mod setup;
 mod units;
 mod waveform;
 
 pub use device::{Capture, Radio, RadioError, Sent};
+pub use setup::{Setup, Tuning};
 pub use units::{Hertz, Sample};
 pub use waveform::primary_waveform;

@@ -13,7 +13,7 @@ use serde_json::Value;
 use tempfile::TempDir;
 
 /// Only a test that has already failed waits this long.
-const GIVE_UP: Duration = Duration::from_secs(180);
+pub const GIVE_UP: Duration = Duration::from_secs(180);
 
 /// `quick` with a quarter of the samples, which a debug build gets through sooner.
 pub const LIGHT: &[&str] = &["--set", "phy.bandwidth=100kHz"];
@@ -173,4 +173,13 @@ pub fn launch_file(text: &str) -> (String, TempDir) {
 pub fn is_alive(pid: u32) -> bool {
     let state = Command::new("ps").args(["-o", "stat=", "-p", &pid.to_string()]).output().unwrap().stdout;
     state.trim_ascii().first().is_some_and(|&state| state != b'Z')
+}
+
+/// Returns once `holds` does, for what prints no line to wait for. `what` says it in words.
+pub fn await_that(what: &str, mut holds: impl FnMut() -> bool) {
+    let deadline = Instant::now() + GIVE_UP;
+    while !holds() {
+        assert!(Instant::now() < deadline, "it never became true that {what}");
+        std::thread::sleep(Duration::from_millis(50));
+    }
 }

@@ -197,14 +197,14 @@ fn device(field: &Field<'_>) -> Result<Device> {
 fn tuning(table: &Table<'_>) -> Result<Tuning> {
     let gain = |key| table.read(key, |field| field.quantity(&LEVEL, -100.0..=150.0));
     let text = |key| table.read(key, |field| field.line().map(str::to_owned));
-    Ok(Tuning {
-        gain_db: gain("gain")?,
-        tx_gain_db: gain("tx_gain")?,
-        antenna: text("antenna")?,
-        tx_antenna: text("tx_antenna")?,
-        clock_source: text("clock_source")?,
-        lo_offset: table.read("lo_offset", |field| field.quantity(&FREQUENCY, -1e9..=1e9))?.map(Hertz),
-    })
+    let mut tuning = Tuning::default();
+    tuning.gain_db = gain("gain")?;
+    tuning.tx_gain_db = gain("tx_gain")?;
+    tuning.antenna = text("antenna")?;
+    tuning.tx_antenna = text("tx_antenna")?;
+    tuning.clock_source = text("clock_source")?;
+    tuning.lo_offset = table.read("lo_offset", |field| field.quantity(&FREQUENCY, -1e9..=1e9))?.map(Hertz);
+    Ok(tuning)
 }
 
 /// A station's enabled radio, or else its standard one.
@@ -261,5 +261,13 @@ pub(super) fn leave_out(nodes: &mut [Node]) -> Vec<String> {
             simulated(node) || node.station.is_some_and(|s| stations.contains(&s))
         });
     }
+    let barred = |node: &Node| opens_real_device(node) && !node.allow_transmit;
+    disable(nodes, "it only transmits, and has no `allow_transmit = true`".into(), &|node| {
+        node.kind == Kind::Pu && barred(node)
+    });
+    let listeners = nodes.iter().filter(|node| node.station == Some(Station::Tx) && barred(node));
+    notices.extend(listeners.filter(|node| !matches!(node.devices[..], [Device::File(_)])).map(|node| {
+        format!("{} only listens, and waits each burst out, until it has `allow_transmit = true`", node.name)
+    }));
     notices
 }

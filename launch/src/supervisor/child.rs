@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 use std::io;
+use std::os::unix::process::ExitStatusExt;
 use std::process::{ExitStatus, Stdio};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
@@ -21,9 +22,34 @@ const OUTPUT_GRACE: Duration = Duration::from_millis(300);
 
 /// How a child ended.
 pub(super) struct Exit {
-    pub status: io::Result<ExitStatus>,
+    status: io::Result<ExitStatus>,
     /// Its last lines of output.
-    pub last_words: Vec<String>,
+    last_words: Vec<String>,
+}
+
+impl Exit {
+    pub fn code(&self) -> Option<u8> {
+        Some(self.status.as_ref().ok()?.code()? as u8)
+    }
+
+    /// How it ended, to follow its name.
+    pub fn manner(&self) -> String {
+        match &self.status {
+            Ok(status) => match status.signal().map(Signal::try_from) {
+                Some(Ok(signal)) => format!("was killed by {signal}"),
+                _ => format!("exited with status {}", status.code().unwrap_or(-1)),
+            },
+            Err(cause) => format!("was lost ({cause})"),
+        }
+    }
+
+    /// Its last words, to follow a sentence.
+    pub fn last_words(&self) -> String {
+        match self.last_words.join("\n  ") {
+            words if words.is_empty() => words,
+            words => format!(". Its last words:\n  {words}"),
+        }
+    }
 }
 
 pub(super) struct Child {

@@ -1,19 +1,29 @@
 //! The supervisor: it holds a machine's router, starts that machine's nodes, restarts them and stops them.
 
 mod child;
+mod endpoint;
+mod peers;
+mod reach;
 mod restarts;
 mod router;
 pub mod running;
+mod ssh;
 mod watch;
 
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
-use idlehop_msgs::{Bus, Ending, Identity};
+use idlehop_msgs::{Bus, Ending, Identity, Keys};
 use serde::{Deserialize, Serialize};
 
+use self::endpoint::Endpoint;
+use self::peers::Peers;
+pub use self::reach::{Unreachable, reach};
 use self::running::Registration;
-use crate::Launch;
+pub use self::ssh::Commission;
+use self::watch::Watch;
+use crate::{Launch, Machine, keys};
 
 /// The exit status of a supervised node whose work is done, so that the run is over.
 pub const EXIT_COMPLETE: u8 = 10;
@@ -36,6 +46,8 @@ pub struct Brief {
     pub endpoint: String,
     /// How often it has been restarted.
     pub incarnation: u32,
+    /// How long its launcher has been running.
+    pub elapsed: Duration,
     /// The run's folder, if it is on this machine.
     pub folder: Option<PathBuf>,
 }
@@ -50,6 +62,16 @@ pub struct Options {
     pub machine: String,
     /// The run's folder, if the recorder is on this machine.
     pub folder: Option<PathBuf>,
+    /// The folder that the user asked for, to pass on to a machine that is started through ssh.
+    pub out: Option<PathBuf>,
+    /// The radio time to stop after, in place of the file's. The shortest of any machine holds for all.
+    pub duration: Option<Duration>,
+    /// The keys for TLS, in place of those in the folder `bus.keys`.
+    pub keys: Option<Keys>,
+    /// Whether to start the other machines that have `ssh`.
+    pub starts_others: bool,
+    /// How long to wait for the other machines.
+    pub wait: Duration,
     /// Where the log goes.
     pub log: Log,
 }
@@ -57,8 +79,29 @@ pub struct Options {
 impl Options {
     /// Runs `machine`'s nodes with `program`.
     pub fn new(program: PathBuf, machine: String, log: Log) -> Self {
-        Self { program, machine, folder: None, log }
+        let wait = Duration::from_secs(120);
+        Self {
+            program,
+            machine,
+            folder: None,
+            out: None,
+            duration: None,
+            keys: None,
+            starts_others: false,
+            wait,
+            log,
+        }
     }
+}
+
+/// The machine that this computer most likely is: the first whose endpoint is here, and that has no `ssh`.
+pub fn this_machine(launch: &Launch) -> &Machine {
+    let elsewhere = |machine: &Machine| {
+        launch.machines.len() > 1
+            && machine.endpoint.as_deref().is_some_and(|own| !Endpoint::new(own).is_here())
+    };
+    let likeliest = launch.machines.iter().min_by_key(|machine| (elsewhere(machine), machine.ssh.is_some()));
+    likeliest.unwrap_or(&launch.machines[0])
 }
 
 /// One machine's launcher.
@@ -67,14 +110,26 @@ pub struct Supervisor {
     options: Options,
     endpoint: String,
     bus: Bus,
+    keys: Option<Keys>,
+    opened: Instant,
     _registration: Option<Registration>,
 }
 
 impl Supervisor {
     /// Opens the machine's router, where this machine's tools can find it. No node is started yet.
     pub async fn open(launch: Launch, options: Options) -> Result<Self, Ending> {
-        let (connection, endpoint) = router::open(&launch).await?;
-        let registration = Registration::new(&launch.name, &endpoint).inspect_err(|cause| {
+        let machine = launch.machines.iter().find(|machine| machine.name == options.machine);
+        let machine =
+            machine.ok_or_else(|| Ending::Refused(format!("there is no machine `{}`", options.machine)))?;
+        let endpoints =
+            launch.machines.iter().flat_map(|machine| &machine.endpoint).chain(&launch.bus.listen);
+        let uses_tls = endpoints.into_iter().any(|endpoint| Endpoint::new(endpoint).tls);
+        let keys = match launch.bus.keys.as_deref().filter(|_| uses_tls && options.keys.is_none()) {
+            Some(folder) => Some(keys::read(folder).map_err(|cause| Ending::Refused(cause.to_string()))?),
+            None => options.keys.clone(),
+        };
+        let (connection, endpoint) = router::open(&launch, machine, keys.as_ref()).await?;
+        let registration = Registration::new(&launch.name, &machine.name, &endpoint).inspect_err(|cause| {
             (options.log)("launch", &format!("tools will need --connect {endpoint}: {cause}"))
         });
         let identity = Identity {
@@ -88,6 +143,8 @@ impl Supervisor {
             launch,
             options,
             endpoint,
+            keys,
+            opened: Instant::now(),
             _registration: registration.ok(),
         })
     }
@@ -102,11 +159,30 @@ impl Supervisor {
         &self.endpoint
     }
 
-    /// Runs the nodes until the run is over or `stop` resolves. None of them outlives this call.
+    /// Meets the other machines, then runs the nodes until the run is over or `stop` resolves. None of
+    /// them outlives this call.
     pub async fn run(&self, stop: impl Future<Output = ()>) -> Ending {
-        match watch::Watch::new(self) {
-            Ok(watch) => watch.run(stop).await,
-            Err(cause) => Ending::Failed(format!("the bus failed: {cause}")),
+        let broken = |cause| Ending::Failed(format!("the bus failed: {cause}"));
+        let mut peers = match Peers::new(self) {
+            Ok(peers) => peers,
+            Err(cause) => return broken(cause),
+        };
+        let mut stop = std::pin::pin!(stop);
+        let meeting = tokio::select! {
+            () = &mut stop => Err(Ending::Finished),
+            meeting = peers.meet() => meeting,
+        };
+        let ending = match meeting {
+            Ok(duration) => match Watch::new(self, &Launch { duration, ..self.launch.clone() }, &mut peers) {
+                Ok(watch) => watch.run(stop).await,
+                Err(cause) => broken(cause),
+            },
+            Err(ending) => ending,
+        };
+        peers.announce(&ending);
+        match (ending, peers.part().await) {
+            (Ending::Finished, Some(trouble)) => Ending::Failed(trouble),
+            (ending, _) => ending,
         }
     }
 

@@ -15,6 +15,8 @@ use serde::{Deserialize, Serialize};
 pub struct Launcher {
     /// Its graph's name.
     pub graph: String,
+    /// Its machine's name in the launch file.
+    pub machine: String,
     /// Its router.
     pub endpoint: String,
     /// Its process.
@@ -64,9 +66,10 @@ pub(super) struct Registration {
 }
 
 impl Registration {
-    pub fn new(graph: &str, endpoint: &str) -> io::Result<Self> {
+    pub fn new(graph: &str, machine: &str, endpoint: &str) -> io::Result<Self> {
         let launcher = Launcher {
             graph: graph.into(),
+            machine: machine.into(),
             endpoint: endpoint.into(),
             pid: std::process::id(),
             network: network(),

@@ -1,26 +1,25 @@
 //! The supervisor's loop: it watches this machine's nodes until the run ends, and then stops them.
 
-use std::os::unix::process::ExitStatusExt;
 use std::time::{Duration, Instant};
 
 use idlehop_csa::Time;
-use idlehop_msgs::{BusError, Ending, Health, Inbox, Kind, Message, Publisher, Station, Status, topics};
+use idlehop_msgs::{BusError, Ending, Health, Inbox, Kind, Message, Station, topics};
 use nix::sys::signal::Signal;
 use tokio::process::Command;
 use tokio::sync::mpsc;
 use tokio::time::{MissedTickBehavior, timeout_at};
 
 use super::child::{Child, Exit};
+use super::peers::Peers;
 use super::restarts::Restarts;
 use super::{Brief, EXIT_COMPLETE, EXIT_HOPELESS, EXIT_REFUSED, Supervisor};
-use crate::Node;
+use crate::{Launch, Node};
 
 /// Silence is counted in ticks, not by the clock, so that a suspended launcher blames nobody.
 const TICK: Duration = Duration::from_millis(50);
 const HUNG: Duration = Duration::from_secs(5);
 /// What a node is given on top of that for its first heartbeat.
 const START_UP: Duration = Duration::from_secs(10);
-const STATUS_EVERY: Duration = Duration::from_millis(250);
 /// How long a node has after each of SIGINT, SIGTERM and SIGKILL.
 const GRACE: Duration = Duration::from_millis(800);
 /// The recorder may have a backlog to write.
@@ -47,22 +46,26 @@ struct Slot<'a> {
     restarts: Restarts,
 }
 
-pub(super) struct Watch<'a> {
+pub(super) struct Watch<'a, 'p> {
     supervisor: &'a Supervisor,
+    /// The launch file, with the duration that the machines agree on.
+    launch: &'a Launch,
+    peers: &'a mut Peers<'p>,
     slots: Vec<Slot<'a>>,
     inbox: Inbox<Input>,
     exits: mpsc::UnboundedReceiver<(usize, Exit)>,
     report_exit: mpsc::UnboundedSender<(usize, Exit)>,
-    status: Status,
-    statuses: Publisher<Status>,
-    status_due: Instant,
-    /// The radio time at which the launcher ends the run, where no recorder here does.
+    /// The radio time at which the launcher ends the run, where no recorder does.
     deadline: Option<Time>,
 }
 
-impl<'a> Watch<'a> {
-    pub fn new(supervisor: &'a Supervisor) -> Result<Self, BusError> {
-        let Supervisor { launch, options, bus, .. } = supervisor;
+impl<'a, 'p> Watch<'a, 'p> {
+    pub fn new(
+        supervisor: &'a Supervisor,
+        launch: &'a Launch,
+        peers: &'a mut Peers<'p>,
+    ) -> Result<Self, BusError> {
+        let Supervisor { options, bus, .. } = supervisor;
         let enabled = || launch.nodes.iter().filter(|node| node.enabled);
         let slots: Vec<Slot> = enabled()
             .filter(|node| node.machine == options.machine)
@@ -75,30 +78,18 @@ impl<'a> Watch<'a> {
             .collect();
         let mut inbox = Inbox::new(bus, 4096);
         inbox.subscribe(&topics::HEALTH, Input::Health)?;
-        if launch.duration.is_some()
-            && !slots.iter().any(|slot| slot.node.kind == Kind::Recorder && slot.node.command.is_none())
-        {
-            let transmits = enabled().any(|node| node.station == Some(Station::Tx));
-            let leader = topics::ring(if transmits { Station::Tx } else { Station::Rx });
-            inbox.subscribe(&leader.mac, |deed| Input::RadioTime(deed.header.time))?;
+        let records = enabled().any(|node| node.kind == Kind::Recorder && node.command.is_none());
+        let runs = |station: &Station| enabled().any(|node| node.station == Some(*station));
+        match [Station::Tx, Station::Rx].into_iter().find(runs) {
+            _ if launch.duration.is_none() => {}
+            Some(_) if records => {}
+            Some(leader) => {
+                inbox.subscribe(&topics::ring(leader).mac, |deed| Input::RadioTime(deed.header.time))?;
+            }
+            None => inbox.subscribe(&topics::ACTIVITY, |stretch| Input::RadioTime(stretch.header.time))?,
         }
         let (report_exit, exits) = mpsc::unbounded_channel();
-        Ok(Self {
-            supervisor,
-            slots,
-            inbox,
-            exits,
-            report_exit,
-            status: Status {
-                machine: options.machine.clone(),
-                digest: launch.digest(),
-                restarts: 0,
-                ending: None,
-            },
-            statuses: bus.publisher(&topics::STATUS)?,
-            status_due: Instant::now(),
-            deadline: None,
-        })
+        Ok(Self { supervisor, launch, peers, slots, inbox, exits, report_exit, deadline: None })
     }
 
     pub async fn run(mut self, stop: impl Future<Output = ()>) -> Ending {
@@ -111,26 +102,19 @@ impl<'a> Watch<'a> {
                 () = &mut stop => Some(Ending::Finished),
                 Some((index, exit)) = self.exits.recv() => self.on_exit(index, exit),
                 _ = ticks.tick() => self.on_tick(),
+                ending = self.peers.step() => ending,
                 input = self.inbox.next() => self.on_input(input),
             };
             if let Some(ending) = ending {
                 break ending;
             }
         };
-        self.status.ending = Some(ending.clone());
-        self.publish_status();
+        self.peers.announce(&ending);
         // The recorder goes last, so that it has everything that the others said.
         self.stop(|node| node.kind != Kind::Recorder, GRACE).await;
         match (ending, self.stop(|_| true, RECORDER_GRACE).await) {
             (Ending::Finished, Some(trouble)) => Ending::Failed(trouble),
             (ending, _) => ending,
-        }
-    }
-
-    fn publish_status(&mut self) {
-        self.status_due = Instant::now() + STATUS_EVERY;
-        if let Err(cause) = self.statuses.publish("", Time::ZERO, &self.status) {
-            self.supervisor.say(&format!("the bus failed: {cause}"));
         }
     }
 
@@ -155,19 +139,17 @@ impl<'a> Watch<'a> {
                 _ => {}
             }
         }
-        if now >= self.status_due {
-            self.publish_status();
-        }
         None
     }
 
     fn start(&mut self, index: usize) -> std::io::Result<()> {
-        let Supervisor { launch, options, endpoint, .. } = self.supervisor;
+        let Supervisor { options, endpoint, .. } = self.supervisor;
         let slot = &mut self.slots[index];
         let brief = Brief {
-            launch: launch.resolved(),
+            launch: self.launch.resolved(),
             endpoint: endpoint.clone(),
             incarnation: slot.starts,
+            elapsed: self.supervisor.opened.elapsed(),
             folder: options.folder.clone(),
         };
         let (log, name) = (options.log.clone(), slot.node.name.clone());
@@ -182,8 +164,7 @@ impl<'a> Watch<'a> {
         slot.state = State::Running { child, age: Duration::ZERO, heard_at: START_UP };
         slot.starts += 1;
         if slot.starts > 1 {
-            self.status.restarts += 1;
-            self.publish_status();
+            self.peers.count_restart();
         }
         Ok(())
     }
@@ -222,7 +203,7 @@ impl<'a> Watch<'a> {
                 None
             }
             Input::RadioTime(time) => {
-                let deadline = *self.deadline.get_or_insert(time + self.supervisor.launch.duration?);
+                let deadline = *self.deadline.get_or_insert(time + self.launch.duration?);
                 (time > deadline).then_some(Ending::Finished)
             }
         }
@@ -232,14 +213,14 @@ impl<'a> Watch<'a> {
         let slot = &mut self.slots[index];
         slot.state = State::Ended;
         let name = &slot.node.name;
-        match exit_code(&exit) {
+        match exit.code() {
             Some(EXIT_COMPLETE) => return Some(Ending::Finished),
             Some(EXIT_HOPELESS) => {
-                return Some(Ending::Failed(format!("{name} cannot go on{}", last_words(&exit))));
+                return Some(Ending::Failed(format!("{name} cannot go on{}", exit.last_words())));
             }
             // A device that is missing at a restart may only be unplugged for a moment.
             Some(EXIT_REFUSED) if slot.starts == 1 => {
-                return Some(Ending::Refused(format!("{name} cannot start{}", last_words(&exit))));
+                return Some(Ending::Refused(format!("{name} cannot start{}", exit.last_words())));
             }
             Some(0) if slot.node.kind == Kind::Program => {
                 self.supervisor.say(&format!("{name} has finished"));
@@ -249,10 +230,10 @@ impl<'a> Watch<'a> {
         }
         let (now, limit) = (Instant::now(), slot.node.max_restarts);
         let Some(wait) = slot.restarts.on_death(now, limit) else {
-            let cause = format!("{name} {}, and has had its {limit} restarts for this minute", manner(&exit));
-            return Some(Ending::Failed(cause + &last_words(&exit)));
+            let cause = format!("{name} {}, and has had its {limit} restarts for this minute", exit.manner());
+            return Some(Ending::Failed(cause + &exit.last_words()));
         };
-        self.supervisor.say(&format!("{name} {}; restarting it in {} ms", manner(&exit), wait.as_millis()));
+        self.supervisor.say(&format!("{name} {}; restarting it in {} ms", exit.manner(), wait.as_millis()));
         slot.state = State::Due(now + wait);
         None
     }
@@ -277,36 +258,15 @@ impl<'a> Watch<'a> {
             {
                 let Ok(Some((index, exit))) = timeout_at(deadline, self.exits.recv()).await else { break };
                 self.slots[index].state = State::Ended;
-                if matches!(exit_code(&exit), Some(1 | EXIT_HOPELESS)) {
+                if matches!(exit.code(), Some(1 | EXIT_HOPELESS)) {
                     trouble = Some(format!(
                         "{} failed as it stopped{}",
                         self.slots[index].node.name,
-                        last_words(&exit)
+                        exit.last_words()
                     ));
                 }
             }
         }
         trouble
-    }
-}
-
-fn exit_code(exit: &Exit) -> Option<u8> {
-    Some(exit.status.as_ref().ok()?.code()? as u8)
-}
-
-fn manner(exit: &Exit) -> String {
-    match &exit.status {
-        Ok(status) => match status.signal().map(Signal::try_from) {
-            Some(Ok(signal)) => format!("was killed by {signal}"),
-            _ => format!("exited with status {}", status.code().unwrap_or(-1)),
-        },
-        Err(cause) => format!("was lost ({cause})"),
-    }
-}
-
-fn last_words(exit: &Exit) -> String {
-    match exit.last_words.join("\n  ") {
-        words if words.is_empty() => words,
-        words => format!(". Its last words:\n  {words}"),
     }
 }

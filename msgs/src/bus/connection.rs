@@ -25,6 +25,17 @@ pub struct Connection {
     pub(super) session: zenoh::Session,
 }
 
+impl Keys {
+    /// A zenoh configuration, as JSON, with which any zenoh client can use these keys.
+    pub fn client_configuration(&self) -> String {
+        let scouting = json!({ "multicast": { "enabled": false }, "gossip": { "enabled": false } });
+        format!(
+            "{:#}\n",
+            json!({ "mode": "client", "scouting": scouting, "transport": { "link": { "tls": tls(self) } } })
+        )
+    }
+}
+
 impl Connection {
     /// Opens a router that listens on `listen`, and keeps trying to reach the routers at `peers`.
     pub async fn router(listen: &[String], peers: &[String], keys: Option<&Keys>) -> Result<Self, BusError> {

@@ -12,13 +12,14 @@ use tokio::runtime::Handle;
 
 use self::operator::{Answer, Operator};
 use crate::context::blocking;
+use crate::timekeeper::Timekeeper;
 use crate::{AIR_CLOCK, Context, NodeError};
 
 /// An open radio, and the name of the clock that it runs on.
 pub struct Device {
     /// The radio.
     pub radio: Box<dyn Radio>,
-    /// [`AIR_CLOCK`] for a simulated radio, else a name of its own.
+    /// [`AIR_CLOCK`] for a simulated radio, [`CAPTURE_CLOCK`](crate::CAPTURE_CLOCK) for a file, else a name of its own.
     pub clock: String,
 }
 
@@ -53,6 +54,7 @@ pub async fn run(
     let mut commands = Inbox::<Command>::new(bus, 64);
     commands.subscribe(&ring.command, |command| command.body)?;
     let (mut windows, mut events) = (bus.publisher(&ring.iq)?, bus.publisher(&ring.event)?);
+    let timekeeper = Timekeeper::start(context)?;
     let _presence = context.ready().await?;
 
     let (context, runtime) = (context.clone(), Handle::current());
@@ -62,6 +64,7 @@ pub async fn run(
         let mut last: Option<(Command, Answer)> = None;
         let mut queued = None;
         while let Some(command) = queued.take().or_else(|| runtime.block_on(context.next(&mut commands))) {
+            timekeeper.read(&clock, radio.as_mut())?;
             // A repeat means that the answer was lost, here or further round the ring.
             let answer = match last.take() {
                 Some((done, answer)) if done == command => answer,

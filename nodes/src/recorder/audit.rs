@@ -1,11 +1,14 @@
-//! How the graph itself fared: lost and malformed messages, and restarts.
+//! How the graph itself fared: lost and malformed messages, restarts, and machines out of reach.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
-use idlehop_msgs::{Header, Health, Status, Summary};
+use idlehop_msgs::{Gap, Header, Health, Status, Summary};
 
 /// More senders than this are strangers on the bus, and must not fill the memory.
 const MAX_SENDERS: usize = 4096;
+/// A launcher speaks four times a second, so one that is silent for this long is out of reach.
+const SILENCE_NS: u64 = 2_000_000_000;
+const MAX_GAPS: usize = 100;
 
 #[derive(Default)]
 pub(super) struct Audit {
@@ -14,10 +17,17 @@ pub(super) struct Audit {
     lost: u64,
     health: HashMap<(String, u32), Health>,
     restarts: HashMap<String, u32>,
+    /// When each running launcher was last heard.
+    heard_ns: BTreeMap<String, u64>,
+    /// When the first message came, and the latest.
+    span_ns: Option<(u64, u64)>,
+    gaps: Vec<Gap>,
+    gap_s: f64,
 }
 
 impl Audit {
-    pub fn on_message(&mut self, topic: &str, header: &Header) {
+    pub fn on_message(&mut self, topic: &str, header: &Header, now_ns: u64) {
+        self.span_ns.get_or_insert((now_ns, now_ns)).1 = now_ns;
         if self.expected.len() >= MAX_SENDERS {
             return;
         }
@@ -40,10 +50,31 @@ impl Audit {
         }
     }
 
-    pub fn on_status(&mut self, status: Status) {
-        if self.restarts.len() < MAX_SENDERS {
-            self.restarts.insert(status.machine, status.restarts);
+    pub fn on_status(&mut self, status: Status, now_ns: u64) {
+        if self.restarts.len() >= MAX_SENDERS {
+            return;
         }
+        if let Some(gap) = self.silence(&status.machine) {
+            self.gap_s += gap.length_s;
+            self.gaps.push(gap);
+            self.gaps.truncate(MAX_GAPS);
+        }
+        match status.ending {
+            None => self.heard_ns.insert(status.machine.clone(), now_ns),
+            Some(_) => self.heard_ns.remove(&status.machine),
+        };
+        self.restarts.insert(status.machine, status.restarts);
+    }
+
+    /// The gap that `machine` is in, if it is in one.
+    fn silence(&self, machine: &str) -> Option<Gap> {
+        let ((first_ns, now_ns), heard_ns) = (self.span_ns?, *self.heard_ns.get(machine)?);
+        let length_ns = now_ns.checked_sub(heard_ns).filter(|&length_ns| length_ns >= SILENCE_NS)?;
+        let mut gap = Gap::default();
+        gap.machine = machine.into();
+        gap.start_s = heard_ns.saturating_sub(first_ns) as f64 / 1e9;
+        gap.length_s = length_ns as f64 / 1e9;
+        Some(gap)
     }
 
     pub fn fill_in(&self, summary: &mut Summary) {
@@ -52,5 +83,8 @@ impl Audit {
         summary.messages_malformed = total(|health| health.malformed);
         summary.messages_dropped = total(|health| health.dropped);
         summary.restarts = self.restarts.values().map(|&restarts| u64::from(restarts)).sum();
+        let open: Vec<Gap> = self.heard_ns.keys().filter_map(|machine| self.silence(machine)).collect();
+        summary.gap_s = open.iter().fold(self.gap_s, |total, gap| total + gap.length_s);
+        summary.gaps = self.gaps.iter().cloned().chain(open).take(MAX_GAPS).collect();
     }
 }

@@ -1,6 +1,7 @@
 //! The recorder: it computes the metrics, publishes them, and writes the run's files.
 
 mod audit;
+mod clocks;
 mod ledger;
 mod tally;
 #[cfg(test)]
@@ -10,9 +11,9 @@ mod timeline;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant, SystemTime};
 
-use idlehop_csa::Timing;
+use idlehop_csa::{Time, Timing};
 use idlehop_msgs::recording::{Entry, Writer};
-use idlehop_msgs::{Channels, FORMAT, Inbox, Latest, Summary, topics};
+use idlehop_msgs::{Channels, FORMAT, Inbox, Latest, Ping, Summary, topics};
 use idlehop_radio::Hertz;
 use serde::Serialize;
 use tokio::runtime::Handle;
@@ -29,6 +30,7 @@ pub const RECORDING: &str = "run.mcap";
 pub const SUMMARY: &str = "summary.json";
 
 const FLUSH: Duration = Duration::from_millis(500);
+const PING: Duration = Duration::from_millis(250);
 const PUBLISH: Duration = Duration::from_secs(1);
 
 /// What the metrics depend on.
@@ -138,7 +140,7 @@ pub async fn run(context: &Context, settings: Settings, files: Files) -> Result<
             Writer::create(&path, &files.launch)
         }?;
         let mut recorder = Recorder { inbox, ledger, writer, summaries, channels };
-        Handle::current().block_on(recorder.record(&context))?;
+        Handle::current().block_on(recorder.record(&context, clock))?;
         recorder.finish(&files.folder)
     })
     .await
@@ -153,16 +155,20 @@ struct Recorder {
 }
 
 impl Recorder {
-    async fn record(&mut self, context: &Context) -> Result<(), NodeError> {
+    async fn record(&mut self, context: &Context, clock: LogClock) -> Result<(), NodeError> {
+        let mut pings = context.bus().publisher(&topics::PING)?;
         let _presence = context.ready().await?;
         let (mut flush, mut publish) = (tokio::time::interval(FLUSH), tokio::time::interval(PUBLISH));
         publish.set_missed_tick_behavior(tokio::time::MissedTickBehavior::Delay);
         publish.reset();
+        let mut ping = tokio::time::interval(PING);
+        ping.set_missed_tick_behavior(tokio::time::MissedTickBehavior::Delay);
         while !self.ledger.timeline.is_complete() {
             tokio::select! {
                 biased;
                 _ = flush.tick() => self.writer.flush()?,
                 _ = publish.tick() => self.publish()?,
+                _ = ping.tick() => pings.publish("recording", Time::from_nanos(clock.now_ns()), &Ping {})?,
                 entry = context.next(&mut self.inbox) => match entry {
                     Some(entry) => self.take(&entry)?,
                     None => break,

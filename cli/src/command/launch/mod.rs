@@ -1,5 +1,6 @@
 //! `idlehop launch`: runs a graph, shows its status, and ends with its summary.
 
+pub mod commissioned;
 mod console;
 pub mod folder;
 mod status;
@@ -7,8 +8,8 @@ mod status;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use idlehop_launch::supervisor::{Options, Supervisor};
-use idlehop_launch::{Launch, parse_duration};
+use idlehop_launch::supervisor::{Options, Supervisor, this_machine};
+use idlehop_launch::{Launch, format_duration, parse_duration};
 use idlehop_msgs::{Ending, Kind, Summary};
 use idlehop_nodes::recorder;
 
@@ -16,6 +17,9 @@ use self::console::Console;
 use self::status::Status;
 use crate::args::LaunchArgs;
 use crate::{Failure, print, process, summary};
+
+/// A launcher that starts the others expects them at once.
+const SHORT_WAIT: Duration = Duration::from_secs(12);
 
 #[derive(clap::Args)]
 #[command(
@@ -30,6 +34,12 @@ pub struct Args {
     /// The run's folder [default: runs/<name>-<time>]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    /// Run only this machine's nodes, and wait for the others [default: start those that have `ssh`]
+    #[arg(long, value_name = "NAME")]
+    machine: Option<String>,
+    /// How long to wait for the other machines [default: 2min with --machine, else 12s]
+    #[arg(long, value_name = "T", value_parser = positive_duration, allow_hyphen_values = true)]
+    wait: Option<Duration>,
     /// Print the summary as JSON
     #[arg(long)]
     json: bool,
@@ -43,24 +53,28 @@ fn positive_duration(text: &str) -> Result<Duration, String> {
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
-    let mut launch = args.launch.load()?;
-    launch.duration = args.duration.or(launch.duration);
+    let launch = args.launch.load()?;
     // The nodes read this text, so it has to pass every check with the duration in it.
-    Launch::parse(&launch.resolved(), "--duration", &[])?.check_live()?;
+    Launch::parse(&lasting(&launch, args.duration).resolved(), "--duration", &[])?.check_live()?;
     for warning in launch.warnings() {
         print::note(&format!("warning: {warning}"));
     }
     for notice in &launch.notices {
         print::note(&format!("notice: {notice}"));
     }
+    if !launch.nodes.iter().any(|node| node.enabled && node.kind != Kind::Recorder) {
+        return Err(Failure::Input("no node is left to run".into()));
+    }
 
-    let machine = launch.machines[0].name.clone();
-    let records = launch
-        .nodes
-        .iter()
-        .any(|node| node.enabled && node.kind == Kind::Recorder && node.machine == machine);
-    let folder = records.then(|| folder::claim(&launch, args.out)).transpose()?;
-    let outcome = process::block_on(supervise(launch, machine, folder.as_deref()));
+    let console = Console::open();
+    let mut options =
+        Options::new(this_program()?, machine(&launch, args.machine.as_deref())?, console.log());
+    (options.out, options.duration) = (args.out, args.duration);
+    options.starts_others = args.machine.is_none();
+    options.wait = args.wait.unwrap_or(if options.starts_others { SHORT_WAIT } else { options.wait });
+    options.folder = claim_folder(&launch, &options)?;
+    let folder = options.folder.clone();
+    let outcome = process::block_on(supervise(launch, options, console));
     let folder = folder.filter(|folder| !folder::release_if_unused(folder));
     let (ending, last_summary) = outcome?;
 
@@ -71,6 +85,10 @@ pub fn run(args: Args) -> Result<(), Failure> {
         let line = format!("The run's files are in {}", folder.display());
         if args.json { print::note(&line) } else { print::text(&format!("\n{line}"))? }
     }
+    conclude(ending)
+}
+
+fn conclude(ending: Ending) -> Result<(), Failure> {
     match ending {
         Ending::Refused(cause) => Err(Failure::Input(cause)),
         Ending::Failed(cause) => Err(Failure::Run(cause)),
@@ -78,26 +96,60 @@ pub fn run(args: Args) -> Result<(), Failure> {
     }
 }
 
+/// `launch` with `duration`, if there is one, in place of its own.
+fn lasting(launch: &Launch, duration: Option<Duration>) -> Launch {
+    let mut launch = launch.clone();
+    launch.duration = duration.or(launch.duration);
+    launch
+}
+
+fn machine(launch: &Launch, asked: Option<&str>) -> Result<String, Failure> {
+    let names: Vec<&str> = launch.machines.iter().map(|machine| machine.name.as_str()).collect();
+    match asked {
+        None => Ok(this_machine(launch).name.clone()),
+        Some(name) if names.contains(&name) => Ok(name.into()),
+        Some(name) => {
+            Err(Failure::Input(format!("--machine {name}: the launch file has only {}", names.join(", "))))
+        }
+    }
+}
+
+fn this_program() -> Result<PathBuf, Failure> {
+    std::env::current_exe().map_err(|cause| Failure::Run(format!("cannot find this program: {cause}")))
+}
+
+/// The run's folder, if the recorder is on this machine.
+fn claim_folder(launch: &Launch, options: &Options) -> Result<Option<PathBuf>, Failure> {
+    match launch.nodes.iter().find(|node| node.enabled && node.kind == Kind::Recorder) {
+        Some(recorder) if recorder.machine == options.machine => {
+            folder::claim(&lasting(launch, options.duration), options.out.clone()).map(Some)
+        }
+        Some(recorder) => {
+            (options.log)("launch", &format!("the run is recorded on machine {}", recorder.machine));
+            Ok(None)
+        }
+        None => Ok(None),
+    }
+}
+
 async fn supervise(
     launch: Launch,
-    machine: String,
-    folder: Option<&Path>,
+    options: Options,
+    console: Console,
 ) -> Result<(Ending, Option<Summary>), Failure> {
     let stop = process::stop_signal()?;
-    let program = std::env::current_exe()
-        .map_err(|cause| Failure::Run(format!("cannot find this program: {cause}")))?;
-    let console = Console::open();
-    let mut options = Options::new(program, machine, console.log());
-    options.folder = folder.map(Into::into);
+    let part =
+        if launch.machines.len() > 1 { format!("machine {} of ", options.machine) } else { String::new() };
+    let duration = options.duration.or(launch.duration);
     let supervisor = match Supervisor::open(launch.clone(), options).await {
         Ok(supervisor) => supervisor,
         Err(ending) => return Ok((ending, None)),
     };
-    let until = launch.duration.map_or("until Ctrl-C".into(), |duration| {
-        format!("for {}", idlehop_launch::format_duration(duration))
-    });
-    console.line("launch", &format!("running {} {until}, on {}", launch.name, supervisor.endpoint()));
+    let until =
+        duration.map_or("until Ctrl-C".into(), |duration| format!("for {}", format_duration(duration)));
+    console.line("launch", &format!("running {part}{} {until}, on {}", launch.name, supervisor.endpoint()));
 
+    let launch = lasting(&launch, duration);
     let mut status = Status::new(supervisor.bus(), &launch, &console)?;
     let ending = tokio::select! {
         ending = supervisor.run(stop) => ending,

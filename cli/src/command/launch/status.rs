@@ -14,7 +14,7 @@ const REDRAW: Duration = Duration::from_millis(100);
 const BAR: usize = 10;
 
 enum Input {
-    Summary(Summary),
+    Summary(Box<Summary>),
     Belief(Vec<f64>),
     Activity(Activity),
     Tx(MacEvent),
@@ -41,7 +41,7 @@ pub struct Status<'a> {
 impl<'a> Status<'a> {
     pub fn new(bus: &Bus, launch: &'a Launch, console: &'a Console) -> Result<Self, BusError> {
         let mut inbox = Inbox::new(bus, 1 << 14);
-        inbox.subscribe(&topics::SUMMARY, |summary| Input::Summary(summary.body))?;
+        inbox.subscribe(&topics::SUMMARY, |summary| Input::Summary(Box::new(summary.body)))?;
         inbox.subscribe(&topics::TX.mac, |deed| Input::Tx(deed.body))?;
         if console.is_terminal() {
             inbox.subscribe(&topics::RX.mac, |deed| Input::Rx(deed.body))?;
@@ -80,7 +80,7 @@ impl<'a> Status<'a> {
 
     fn take(&mut self, input: Input) {
         match input {
-            Input::Summary(summary) => self.summary = Some(summary),
+            Input::Summary(summary) => self.summary = Some(*summary),
             Input::Belief(belief) => {
                 self.lanes.iter_mut().zip(belief).for_each(|(lane, p)| lane.p_idle = Some(p))
             }

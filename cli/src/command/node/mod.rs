@@ -3,18 +3,16 @@
 mod program;
 mod wiring;
 
-use std::io::{BufRead, Read};
 use std::path::PathBuf;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use idlehop_launch::supervisor::{Brief, EXIT_COMPLETE, EXIT_HOPELESS};
 use idlehop_launch::{Launch, Node};
-use idlehop_msgs::{Bus, Connection, FORMAT, Identity, Kind, NodeInfo};
+use idlehop_msgs::{Bus, Connection, FORMAT, Identity, Keys, Kind, NodeInfo};
 use idlehop_nodes::{Context, NodeError};
 use idlehop_radio::RadioError;
 use nix::sys::signal::{Signal, killpg};
 use serde_json::json;
-use tokio::sync::oneshot;
 
 use super::launch::folder;
 use crate::args::LaunchArgs;
@@ -65,10 +63,13 @@ struct Assignment {
     launch: Launch,
     node: Node,
     endpoint: String,
+    keys: Option<Keys>,
     incarnation: u32,
     folder: Option<PathBuf>,
     /// A launcher has started it, as the leader of a process group.
     supervised: bool,
+    /// When this machine's part of the run began.
+    origin: Instant,
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
@@ -124,38 +125,36 @@ async fn by_hand(
         launch,
         node,
         endpoint: graph.endpoint.clone(),
+        keys: graph.keys.clone(),
         incarnation: 0,
         folder,
         supervised: false,
+        origin: Instant::now(),
     };
     serve(&assignment, graph.ended()).await?.map(drop).map_err(failure)
 }
 
 async fn supervised(name: &str) -> Result<(), Failure> {
-    let mut line = String::new();
-    let brief = std::io::stdin().lock().take(64 << 20).read_line(&mut line).ok();
-    let brief: Brief = brief.and_then(|_| serde_json::from_str(&line).ok()).ok_or_else(|| {
-        Failure::Input("this is how the launcher starts a node: use `idlehop node run`".into())
-    })?;
-    let (orphaned, dismissed) = oneshot::channel::<()>();
-    std::thread::spawn(move || {
-        let _ = std::io::copy(&mut std::io::stdin(), &mut std::io::sink());
-        drop(orphaned);
+    let orders = process::read_orders::<Brief>(|| {
         std::thread::sleep(LAST_CHANCE);
         let _ = killpg(nix::unistd::getpid(), Signal::SIGKILL);
     });
-
+    let (brief, dismissed) = orders.ok_or_else(|| {
+        Failure::Input("this is how the launcher starts a node: use `idlehop node run`".into())
+    })?;
     let launch = Launch::parse(&brief.launch, "the launcher's file", &[])?;
     let node = find(&launch, name)?;
     let assignment = Assignment {
         launch,
         node,
         endpoint: brief.endpoint,
+        keys: None,
         incarnation: brief.incarnation,
         folder: brief.folder,
         supervised: true,
+        origin: Instant::now().checked_sub(brief.elapsed).unwrap_or_else(Instant::now),
     };
-    match serve(&assignment, async { drop(dismissed.await) }).await? {
+    match serve(&assignment, dismissed).await? {
         Ok(Served::Stopped) => Ok(()),
         Ok(Served::Complete) => Err(Failure::Exit(EXIT_COMPLETE)),
         Err(error @ NodeError::Recording(_)) => {
@@ -186,7 +185,7 @@ async fn serve(
 ) -> Result<Result<Served, NodeError>, Failure> {
     let Assignment { launch, node, endpoint, incarnation, .. } = assignment;
     let signalled = process::stop_signal()?;
-    let connection = Connection::client(endpoint, None).await?;
+    let connection = Connection::client(endpoint, assignment.keys.as_ref()).await?;
     let identity = Identity {
         graph: launch.name.clone(),
         sender: node.name.clone(),

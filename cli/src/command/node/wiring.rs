@@ -3,9 +3,9 @@
 use idlehop_csa::{Activity, ChannelId};
 use idlehop_launch::{Device, Launch, Node};
 use idlehop_msgs::{Kind, Station};
-use idlehop_nodes::{AIR_CLOCK, Context, NodeError, belief, mac, pu, radio, recorder, sensor};
-use idlehop_radio::Hertz;
+use idlehop_nodes::{AIR_CLOCK, CAPTURE_CLOCK, Context, NodeError, belief, mac, pu, radio, recorder, sensor};
 use idlehop_radio::detector::EnergyDetector;
+use idlehop_radio::{Hertz, RadioError, Setup};
 use idlehop_sim::air::{self, SimRadio};
 
 use super::Assignment;
@@ -20,7 +20,7 @@ pub(super) async fn run(context: &Context, assignment: &Assignment) -> Result<()
     let channels = launch.channels.len();
     match (node.kind, node.station) {
         (Kind::Radio, Some(station)) => {
-            let device = open(context, assignment, 0)?;
+            let device = open(context, assignment, 0).await?;
             let allowed = node.allow_transmit || node.devices == [Device::Sim];
             radio::run(context, station, link, device, allowed).await
         }
@@ -37,7 +37,7 @@ pub(super) async fn run(context: &Context, assignment: &Assignment) -> Result<()
             for (index, channel) in launch.channels.iter().enumerate() {
                 let periods = Activity::new(&channel.actual, launch.seed, 0, ChannelId(index as u16));
                 primaries.push(pu::Primary {
-                    device: open(context, assignment, index)?,
+                    device: open(context, assignment, index).await?,
                     frequency: channel.frequency,
                     periods,
                 });
@@ -77,24 +77,37 @@ fn air_settings(launch: &Launch) -> air::Settings {
 }
 
 /// Opens the node's device at `index`.
-fn open(
-    context: &Context,
-    Assignment { launch, node, .. }: &Assignment,
-    index: usize,
-) -> Result<radio::Device, NodeError> {
+async fn open(context: &Context, assignment: &Assignment, index: usize) -> Result<radio::Device, NodeError> {
+    let Assignment { launch, node, origin, .. } = assignment;
     let rate = idlehop_radio::modem::sample_rate(launch.bandwidth);
-    match &node.devices[index] {
-        Device::Sim => {
-            let port =
-                simulated(launch).position(|(other, place)| (&other.name, place) == (&node.name, index));
-            let port = port.ok_or_else(|| {
-                setting(format!("{} is not enabled, so the air has no place for it", node.name))
-            })?;
-            Ok(radio::Device {
-                radio: Box::new(SimRadio::new(context, port, rate)?),
-                clock: AIR_CLOCK.into(),
-            })
-        }
-        other => Err(setting(format!("this build has no driver for `{other}`"))),
+    let device = node.devices[index].clone();
+    if device == Device::Sim {
+        let port = simulated(launch).position(|(other, place)| (&other.name, place) == (&node.name, index));
+        let port = port.ok_or_else(|| {
+            setting(format!("{} is not enabled, so the air has no place for it", node.name))
+        })?;
+        return Ok(radio::Device {
+            radio: Box::new(SimRadio::new(context, port, rate)?),
+            clock: AIR_CLOCK.into(),
+        });
     }
+    let channels = if node.kind == Kind::Pu { &launch.channels[index..=index] } else { &launch.channels[..] };
+    let mut setup =
+        Setup::new(rate, launch.bandwidth, channels.iter().map(|channel| channel.frequency).collect());
+    setup.tuning = node.tuning.clone();
+    setup.receives = node.kind != Kind::Pu;
+    setup.transmits = node.allow_transmit && node.station != Some(Station::Rx);
+    setup.origin = *origin;
+    setup.speed = launch.air.speed;
+    // Each opening sets the device's clock anew, so each has a name of its own.
+    let clock = match device {
+        Device::File(_) => CAPTURE_CLOCK.into(),
+        _ => format!("{}/{index}#{}", node.name, std::process::id()),
+    };
+    // Loading firmware takes a while, and the heartbeat must go on.
+    let opening = tokio::task::spawn_blocking(move || crate::device::open(&device, &setup));
+    let opened =
+        context.unless_stopped(opening).await.ok_or(RadioError::Failed("the node is stopping".into()))?;
+    let radio = opened.map_err(|crash| NodeError::Other(crash.to_string()))??;
+    Ok(radio::Device { radio, clock })
 }
