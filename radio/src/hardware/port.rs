@@ -1,0 +1,115 @@
+//! An open device together with the radio's clock.
+
+use std::time::{Duration, Instant};
+
+use idlehop_csa::Time;
+
+use super::backend::{Backend, Result};
+use crate::{Hertz, RadioError};
+
+/// A device that makes no progress for this long is gone.
+const PATIENCE: Duration = Duration::from_secs(1);
+/// How long a device's clock is watched before it is believed.
+const PROBE: Duration = Duration::from_millis(20);
+/// The longest sleep without a look at the device.
+const NAP: Duration = Duration::from_millis(50);
+
+/// Tells a device that has stopped from one that is slow.
+#[derive(Default)]
+pub(super) struct Watchdog(Option<(Instant, u32)>);
+
+impl Watchdog {
+    /// Fails with `symptom` once `progress` has been false for too long.
+    pub fn check(&mut self, progress: bool, now: Instant, symptom: &str) -> Result<()> {
+        if progress {
+            self.0 = None;
+            return Ok(());
+        }
+        let (since, tries) = self.0.get_or_insert((now, 0));
+        *tries += 1;
+        // Time alone would blame the device for a process that was stopped.
+        if *tries > 3 && now - *since >= PATIENCE {
+            return Err(RadioError::Failed(format!("{symptom} for {PATIENCE:?}; is it unplugged?")));
+        }
+        Ok(())
+    }
+}
+
+pub(super) struct Port {
+    pub device: Box<dyn Backend>,
+    pub rate: Hertz,
+    /// The device's time when the radio's was zero. `None` if it has no usable clock.
+    epoch: Option<i64>,
+    /// The radio's time, and the host's just before it was read.
+    reading: (Time, Instant),
+    ticking: Watchdog,
+}
+
+impl Port {
+    /// Sets the radio's clock to the time since `origin`. The device's own is left alone.
+    pub fn new(mut device: Box<dyn Backend>, rate: Hertz, origin: Instant) -> Result<Self> {
+        // Some drivers offer a count of delivered samples as a clock. It lags by their buffers, which
+        // would pass stale samples as fresh, and it shows itself by standing still without a stream.
+        let before = device.time()?;
+        device.sleep(PROBE);
+        let (host, after) = (device.host_time(), device.time()?);
+        let now = Time::ZERO + host.saturating_duration_since(origin);
+        let epoch = before
+            .zip(after)
+            .filter(|(before, after)| after.saturating_sub(*before) >= PROBE.as_nanos() as i64 / 2)
+            .map(|(_, after)| after.saturating_sub_unsigned(now.as_nanos()));
+        Ok(Self { device, rate, epoch, reading: (now, host), ticking: Watchdog::default() })
+    }
+
+    /// Whether the device stamps what it receives and sends at a given time.
+    pub fn is_timed(&self) -> bool {
+        self.epoch.is_some()
+    }
+
+    pub fn time_of(&self, stamp: i64) -> Option<Time> {
+        self.epoch.map(|epoch| Time::from_nanos(stamp.saturating_sub(epoch).max(0) as u64))
+    }
+
+    pub fn stamp_of(&self, time: Time) -> Option<i64> {
+        self.epoch.map(|epoch| epoch.saturating_add_unsigned(time.as_nanos()))
+    }
+
+    /// How many samples `time` lies after `mark`, to the nearest.
+    pub fn samples_after(&self, mark: Time, time: Time) -> i64 {
+        self.rate.samples_in(time - mark) as i64 - self.rate.samples_in(mark - time) as i64
+    }
+
+    pub fn now(&mut self) -> Result<Time> {
+        if !self.is_timed() {
+            return Ok(self.estimate());
+        }
+        let (last, host) = (self.reading.0, self.device.host_time());
+        let now = self.device.time()?.and_then(|stamp| self.time_of(stamp)).unwrap_or(last);
+        if last - now > PROBE {
+            return Err(RadioError::Failed(format!("the device's clock went back by {:?}", last - now)));
+        }
+        self.ticking.check(now > last, host, "the device's clock has stood still")?;
+        self.reading = (now.max(last), host);
+        Ok(self.reading.0)
+    }
+
+    /// The time without asking the device, which is a round trip. It errs on the late side.
+    pub fn estimate(&self) -> Time {
+        self.reading.0 + (self.device.host_time() - self.reading.1)
+    }
+
+    /// Follows a sample counter that runs faster than the host's clock.
+    pub fn advance_to(&mut self, time: Time) {
+        self.reading.0 += time - self.estimate();
+    }
+
+    pub fn sleep_until(&mut self, until: Time) -> Result<()> {
+        loop {
+            let left = until - self.now()?;
+            if left.is_zero() {
+                return Ok(());
+            }
+            self.device.sleep(left.min(NAP));
+        }
+    }
+}

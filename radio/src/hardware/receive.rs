@@ -1,0 +1,206 @@
+//! Cuts windows out of a device's stream of packets, and knows the time of every sample.
+
+use std::ops::Range;
+use std::time::Duration;
+
+use idlehop_csa::Time;
+
+use super::backend::{Packet, Result, Side};
+use super::port::{Port, Watchdog};
+use crate::{Capture, Sample};
+
+/// A packet that is overdue by this much has timed out.
+const TIMEOUT: Duration = Duration::from_millis(100);
+/// The time allowed for a packet to cross the cable, and for stamps to run ahead of the clock.
+const TRANSIT: Duration = Duration::from_millis(2);
+/// The pause between looks at a stream that has nothing.
+const POLL: Duration = Duration::from_millis(2);
+/// This many reads in a row that had to wait for the air mean that nothing is buffered.
+const PACED_READS: u32 = 4;
+
+pub(super) struct Receiver {
+    packet: Vec<Sample>,
+    /// The part of `packet` that is not used yet.
+    unread: Range<usize>,
+    /// The time of a sample, and how many samples after it `packet` begins.
+    base: (Time, u64),
+    /// Whether `base` holds for the next packet too. Only a device without timestamps needs it.
+    counting: bool,
+    running: bool,
+    /// Samples from before this are never given out.
+    clean: Time,
+    /// The end of the last window, if the stream can go on from there.
+    resume: Option<Time>,
+    flowing: Watchdog,
+}
+
+impl Receiver {
+    pub fn open(port: &mut Port) -> Result<Self> {
+        let size = port.device.open_stream(Side::Receive)?;
+        Ok(Self {
+            packet: vec![Sample::ZERO; size.clamp(1, 1 << 20)],
+            unread: 0..0,
+            base: (Time::ZERO, 0),
+            counting: false,
+            running: false,
+            clean: Time::ZERO,
+            resume: None,
+            flowing: Watchdog::default(),
+        })
+    }
+
+    /// Marks all samples from before `time` as stale.
+    pub fn discard_before(&mut self, time: Time) {
+        self.clean = self.clean.max(time);
+        self.resume = None;
+    }
+
+    /// Stops the stream until the next window.
+    pub fn pause(&mut self, port: &mut Port) -> Result<()> {
+        self.resume = None;
+        if std::mem::take(&mut self.running) { port.device.run(Side::Receive, false) } else { Ok(()) }
+    }
+
+    /// Throws samples away until shortly before `until`, so that a long wait overflows nothing.
+    pub fn idle(&mut self, port: &mut Port, until: Time) -> Result<()> {
+        while self.running && until - port.estimate() > self.latency(port) + 4 * POLL {
+            (self.resume, self.counting) = (None, false);
+            if self.read(port, Duration::ZERO)?.count == 0 {
+                port.device.sleep(POLL);
+            }
+        }
+        Ok(())
+    }
+
+    pub fn receive(&mut self, port: &mut Port, from: Time, buffer: &mut [Sample]) -> Result<Capture> {
+        if buffer.is_empty() {
+            return Ok(Capture { start: from.max(self.clean), gap: false });
+        }
+        if !self.running {
+            port.device.run(Side::Receive, true)?;
+            (self.running, self.flowing) = (true, Watchdog::default());
+        }
+        let resume = self.resume.take().filter(|&end| (end - from).max(from - end) < port.rate.span_of(1));
+        if resume.is_none() && !port.is_timed() {
+            (self.counting, self.unread.start) = (false, self.unread.end);
+        }
+        let whole = self.seek(port, resume.unwrap_or(from.max(self.clean)), resume.is_some())?;
+        let start = self.position(port);
+        // A loss before a window is no fault of it, unless it was to continue the last one.
+        let mut gap = resume.is_some_and(|end| !whole || port.samples_after(end, start) != 0);
+
+        let mut filled = 0;
+        while filled < buffer.len() {
+            if self.unread.is_empty() {
+                let expected = self.position(port);
+                gap |= !self.fetch(port)?;
+                let jump = port.samples_after(expected, self.position(port));
+                gap |= jump != 0;
+                // Silence in place of what is missing keeps the rest at its time.
+                let missing = (jump.max(0) as usize).min(buffer.len() - filled);
+                buffer[filled..][..missing].fill(Sample::ZERO);
+                filled += missing;
+            }
+            let count = self.unread.len().min(buffer.len() - filled);
+            buffer[filled..][..count].copy_from_slice(&self.packet[self.unread.start..][..count]);
+            self.unread.start += count;
+            filled += count;
+        }
+
+        let end = start + port.rate.span_of(buffer.len() as u64);
+        if !port.is_timed() {
+            port.advance_to(end);
+        }
+        // Stamps from the future would make old samples look fresh.
+        gap |= end > port.now()? + TRANSIT;
+        if gap {
+            tracing::debug!("samples are missing from the window at {:.6}s", start.as_secs_f64());
+        }
+        self.resume = Some(end);
+        Ok(Capture { start, gap })
+    }
+
+    /// The time of the next unread sample.
+    fn position(&self, port: &Port) -> Time {
+        self.base.0 + port.rate.span_of(self.base.1 + self.unread.start as u64)
+    }
+
+    /// How old a sample can be that the host has not got yet: one packet filling and one on its way.
+    fn latency(&self, port: &Port) -> Duration {
+        port.rate.span_of(2 * self.packet.len() as u64) + TRANSIT
+    }
+
+    /// Moves to the first sample from `target` on, and tells whether the stream was whole on the way.
+    fn seek(&mut self, port: &mut Port, target: Time, resuming: bool) -> Result<bool> {
+        let mut whole = true;
+        // Stamps are rounded, so a window that continues another takes the nearest sample.
+        let slack = if resuming { 0.5 } else { 1e-3 };
+        loop {
+            let early = (target.seconds_since(self.position(port)) * port.rate.0 - slack).ceil() as usize;
+            self.unread.start += early.min(self.unread.len());
+            if !self.unread.is_empty() {
+                return Ok(whole);
+            }
+            whole &= self.fetch(port)?;
+            if !port.is_timed() && !resuming {
+                // No sample arrives before it is taken. If the count says so, more were buffered.
+                let end = self.position(port) + port.rate.span_of(self.unread.len() as u64);
+                self.base.0 = self.base.0 - (end - port.estimate());
+            }
+        }
+    }
+
+    /// Reads the next sound packet, and tells whether it came without a loss or a timeout.
+    fn fetch(&mut self, port: &mut Port) -> Result<bool> {
+        let mut whole = true;
+        loop {
+            if !port.is_timed() && !self.counting {
+                self.recount(port)?;
+            }
+            let timeout = TIMEOUT + port.rate.span_of(self.packet.len() as u64);
+            let packet = self.read(port, timeout)?;
+            // Drivers differ on which side of its samples a loss lies, so those are dropped as well.
+            if packet.count > 0 && !packet.lost {
+                self.unread.start = 0;
+                return Ok(whole);
+            }
+            (whole, self.counting) = (false, false);
+            if packet.count == 0 {
+                port.device.sleep(POLL / 10);
+            }
+        }
+    }
+
+    /// Without timestamps: empties the device's buffers, and counts on from the earliest time that
+    /// the next sample can have.
+    fn recount(&mut self, port: &mut Port) -> Result<()> {
+        let mut paced = 0;
+        loop {
+            let before = port.estimate();
+            let packet = self.read(port, Duration::ZERO)?;
+            // Some drivers ignore the timeout, and never come back empty.
+            let waited = port.rate.span_of(packet.count as u64) <= 2 * (port.estimate() - before);
+            paced = if waited && !packet.lost { paced + 1 } else { 0 };
+            if !packet.lost && (packet.count == 0 || paced == PACED_READS) {
+                (self.base, self.unread, self.counting) = ((before - self.latency(port), 0), 0..0, true);
+                return Ok(());
+            }
+        }
+    }
+
+    /// Reads once, and leaves the packet marked as used.
+    fn read(&mut self, port: &mut Port, timeout: Duration) -> Result<Packet> {
+        let mut packet = port.device.read(&mut self.packet, timeout)?;
+        let mut progress = packet.count > 0 && !packet.lost;
+        self.base.1 += self.unread.end as u64;
+        self.unread = packet.count..packet.count;
+        if port.is_timed() && packet.count > 0 {
+            let time = packet.stamp.and_then(|stamp| port.time_of(stamp));
+            progress &= time.is_some_and(|time| time > self.base.0);
+            packet.lost |= time.is_none();
+            self.base = time.map_or(self.base, |time| (time, 0));
+        }
+        self.flowing.check(progress, port.device.host_time(), "the device has given no usable samples")?;
+        Ok(packet)
+    }
+}

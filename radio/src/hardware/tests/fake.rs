@@ -1,0 +1,255 @@
+//! A scripted device in virtual time. Each sample that it gives says when and where it was taken.
+
+use std::collections::VecDeque;
+use std::sync::{Arc, Mutex, MutexGuard};
+use std::time::{Duration, Instant};
+
+use crate::hardware::backend::{Backend, Lock, Mark, Packet, Report, Result, Side, Span};
+use crate::{Hertz, RadioError, Sample};
+
+/// At one sample a microsecond, a tick is both.
+pub const RATE: Hertz = Hertz(1e6);
+pub const MS: u64 = 1000;
+const PACKET: u64 = 1000;
+/// How many samples the receive buffer holds.
+const ROOM: u64 = 200 * MS;
+/// The device's clock at tick zero.
+const EPOCH: i64 = 1_700_000_000_000_000_000;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Clock {
+    #[default]
+    Real,
+    Absent,
+    /// It counts delivered samples, as an RTL-SDR's driver does.
+    Counter,
+}
+
+/// What befalls the first read from a given tick on.
+#[derive(Clone, Copy, Debug)]
+pub enum Fault {
+    Overflow,
+    OverflowWithSamples,
+    Jump,
+    Timeout,
+    StampFromTheFuture,
+}
+
+#[derive(Default)]
+pub struct State {
+    pub tick: u64,
+    pub clock: Clock,
+    pub receive_only: bool,
+    pub rates: Vec<Span>,
+    /// It claims every frequency, and clips all the same.
+    pub boasts: bool,
+    pub settling: u64,
+    pub lock_sensor: bool,
+    pub no_reference: bool,
+    pub ignores_timeouts: bool,
+    /// It answers, but no sample comes or goes.
+    pub dead: bool,
+    pub frozen: Option<u64>,
+    pub faults: VecDeque<(u64, Fault)>,
+    /// The process stops for so long, after the first write from this tick on.
+    pub stall: Option<(u64, u64)>,
+    pub reports: VecDeque<Report>,
+    pub calls: Vec<(Side, String)>,
+    /// Each sample that left, with its tick.
+    pub air: Vec<(u64, Sample)>,
+    pub bursts_begun: u32,
+    pub bursts_ended: u32,
+    /// Each frequency, and the tick from which it holds.
+    tunings: Vec<(u64, f64)>,
+    /// The tick of the oldest buffered sample, while the stream runs.
+    next: Option<u64>,
+    /// The ticks that a full buffer lost.
+    lost: Option<(u64, u64)>,
+    keyed: bool,
+}
+
+#[derive(Clone)]
+pub struct Fake {
+    pub origin: Instant,
+    state: Arc<Mutex<State>>,
+}
+
+impl Fake {
+    pub fn new(clock: Clock) -> Self {
+        let rates = vec![Span { low: 1e5, high: 8e6, step: 0.0 }];
+        let state = State { tick: 1000 * MS, clock, rates, settling: 5 * MS, ..State::default() };
+        Self { origin: Instant::now(), state: Arc::new(Mutex::new(state)) }
+    }
+
+    pub fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
+    }
+
+    fn note(&self, side: Side, call: impl Into<String>) -> MutexGuard<'_, State> {
+        let mut state = self.state();
+        state.calls.push((side, call.into()));
+        state
+    }
+}
+
+impl Backend for Fake {
+    fn has(&mut self, side: Side) -> Result<bool> {
+        Ok(!self.note(side, "has").receive_only || side == Side::Receive)
+    }
+
+    fn rates(&mut self, side: Side) -> Result<Vec<Span>> {
+        Ok(self.note(side, "rates").rates.clone())
+    }
+
+    /// It repeats the request, as a HackRF does.
+    fn set_rate(&mut self, side: Side, rate: Hertz) -> Result<Hertz> {
+        let state = self.note(side, "set_rate");
+        let between = state.rates.windows(2).any(|pair| pair[0].high < rate.0 && rate.0 < pair[1].low);
+        if between { Err(RadioError::Failed("invalid rate".into())) } else { Ok(rate) }
+    }
+
+    fn frequencies(&mut self, side: Side) -> Result<Vec<Span>> {
+        let high = if self.note(side, "frequencies").boasts { 1e12 } else { 6e9 };
+        Ok(vec![Span { low: 50e6, high, step: 0.0 }])
+    }
+
+    fn tune(&mut self, side: Side, frequency: Hertz, lo_offset: Option<Hertz>) -> Result<Hertz> {
+        let mut state = self.note(side, format!("tune {frequency} {:?}", lo_offset.map(|offset| offset.0)));
+        let tuning = (state.tick + state.settling, frequency.0.min(6e9));
+        state.tunings.push(tuning);
+        Ok(Hertz(tuning.1))
+    }
+
+    fn gains(&mut self, _: Side) -> Result<Vec<Span>> {
+        Ok(vec![Span { low: 0.0, high: 60.0, step: 1.0 }])
+    }
+
+    fn set_gain(&mut self, side: Side, db: f64) -> Result<()> {
+        drop(self.note(side, format!("gain {db}")));
+        Ok(())
+    }
+
+    fn antennas(&mut self, _: Side) -> Result<Vec<String>> {
+        Ok(vec!["RX2".into(), "TX/RX".into()])
+    }
+
+    fn set_antenna(&mut self, side: Side, name: &str) -> Result<()> {
+        drop(self.note(side, format!("antenna {name}")));
+        Ok(())
+    }
+
+    fn clock_sources(&mut self) -> Result<Vec<String>> {
+        Ok(vec!["internal".into(), "external".into()])
+    }
+
+    fn set_clock_source(&mut self, name: &str) -> Result<()> {
+        drop(self.note(Side::Receive, format!("clock {name}")));
+        Ok(())
+    }
+
+    fn locked(&mut self, lock: Lock) -> Result<Option<bool>> {
+        let state = self.state();
+        Ok(match lock {
+            Lock::Reference => Some(!state.no_reference),
+            Lock::Oscillator(_) => {
+                state.lock_sensor.then(|| state.tunings.iter().all(|at| at.0 <= state.tick))
+            }
+        })
+    }
+
+    fn time(&mut self) -> Result<Option<i64>> {
+        let state = self.state();
+        Ok(match state.clock {
+            Clock::Real => Some(EPOCH + state.frozen.unwrap_or(state.tick) as i64 * 1000),
+            Clock::Absent => None,
+            Clock::Counter => Some(state.next.unwrap_or(0) as i64 * 1000),
+        })
+    }
+
+    fn open_stream(&mut self, side: Side) -> Result<usize> {
+        drop(self.note(side, "open_stream"));
+        Ok(PACKET as usize)
+    }
+
+    fn run(&mut self, side: Side, on: bool) -> Result<()> {
+        let mut state = self.note(side, format!("run {on}"));
+        match side {
+            Side::Receive => (state.next, state.lost) = (on.then_some(state.tick), None),
+            Side::Transmit => state.keyed = on,
+        }
+        Ok(())
+    }
+
+    /// A sample's real part is its tick, and its imaginary part the frequency in megahertz.
+    fn read(&mut self, buffer: &mut [Sample], timeout: Duration) -> Result<Packet> {
+        let state = &mut *self.state();
+        let next = state.next.expect("a read needs a running stream");
+        if state.lost.is_none() && state.tick > next + ROOM + PACKET {
+            state.lost = Some((next + ROOM, state.tick));
+        }
+        if let Some((_, end)) = state.lost.take_if(|(start, _)| next >= *start) {
+            state.next = Some(end);
+            return Ok(Packet { lost: true, ..Packet::default() });
+        }
+        // A packet arrives a little after its last sample.
+        let (ready, deadline) = (next + PACKET + 300, state.tick + timeout.as_micros() as u64);
+        if state.dead || ready > deadline && !state.ignores_timeouts {
+            state.tick = deadline;
+            return Ok(Packet::default());
+        }
+        state.tick = state.tick.max(ready);
+        let fault = state.faults.pop_front_if(|(at, _)| *at <= next).map(|(_, fault)| fault);
+        let first = if matches!(fault, Some(Fault::Jump)) { next + 100 } else { next };
+        for (tick, sample) in (first..).zip(buffer.iter_mut()) {
+            let frequency = state.tunings.iter().rfind(|at| at.0 <= tick).map_or(0.0, |at| at.1);
+            *sample = Sample::new(tick as f32, (frequency / 1e6) as f32);
+        }
+        let stamp = (state.clock == Clock::Real).then_some(EPOCH + first as i64 * 1000);
+        let packet = Packet { count: PACKET as usize, stamp, lost: false };
+        state.next = Some(first + PACKET);
+        Ok(match fault {
+            None | Some(Fault::Jump) => packet,
+            Some(Fault::Overflow) => Packet { lost: true, ..Packet::default() },
+            Some(Fault::OverflowWithSamples) => Packet { lost: true, ..packet },
+            Some(Fault::StampFromTheFuture) => {
+                Packet { stamp: stamp.map(|stamp| stamp + 60_000_000_000), ..packet }
+            }
+            Some(Fault::Timeout) => {
+                (state.next, state.tick) = (Some(next), deadline);
+                Packet::default()
+            }
+        })
+    }
+
+    fn write(&mut self, samples: &[Sample], mark: Mark, timeout: Duration) -> Result<usize> {
+        let state = &mut *self.state();
+        assert!(state.keyed && (1..=PACKET as usize).contains(&samples.len()));
+        assert_eq!(mark.stamp.is_some(), state.clock == Clock::Real);
+        if state.dead {
+            state.tick += timeout.as_micros() as u64;
+            return Ok(0);
+        }
+        let free = state.air.last().map_or(0, |(tick, _)| tick + 1).max(state.tick);
+        match mark.stamp.map_or(free, |stamp| (stamp - EPOCH + 500) as u64 / 1000) {
+            start if start < free => state.reports.push_back(Report::Late),
+            start => state.air.extend((start..).zip(samples.iter().copied())),
+        }
+        state.bursts_begun += u32::from(mark.first);
+        state.bursts_ended += u32::from(mark.last);
+        let now = state.tick;
+        state.tick += state.stall.take_if(|(at, _)| *at <= now).map_or(0, |(_, length)| length);
+        Ok(samples.len())
+    }
+
+    fn report(&mut self) -> Result<Option<Report>> {
+        Ok(self.state().reports.pop_front())
+    }
+
+    fn host_time(&self) -> Instant {
+        self.origin + Duration::from_micros(self.state().tick)
+    }
+
+    fn sleep(&mut self, span: Duration) {
+        self.state().tick += span.as_nanos().div_ceil(1000) as u64;
+    }
+}

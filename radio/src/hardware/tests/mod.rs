@@ -1,0 +1,55 @@
+//! The shared radio against a scripted device.
+
+mod fake;
+mod opening;
+mod receiving;
+mod sending;
+
+use std::time::Duration;
+
+use idlehop_csa::Time;
+
+use self::fake::{Clock, Fake, RATE};
+use super::backend::Result;
+use super::transceiver::Transceiver;
+use crate::{Capture, Hertz, Radio, Sample, Setup};
+
+const CLOCKS: [Clock; 3] = [Clock::Real, Clock::Absent, Clock::Counter];
+const LOW: Hertz = Hertz(433e6);
+const HIGH: Hertz = Hertz(868e6);
+
+fn ms(ms: u64) -> Duration {
+    Duration::from_millis(ms)
+}
+
+fn tick(time: Time) -> u64 {
+    time.as_nanos() / 1000
+}
+
+fn open_with(fake: &Fake, change: impl FnOnce(&mut Setup)) -> Result<Transceiver> {
+    let mut setup = Setup::new(RATE, Hertz(400e3), vec![LOW, HIGH]);
+    setup.origin = fake.origin;
+    change(&mut setup);
+    Transceiver::open(Box::new(fake.clone()), &setup, ms(10))
+}
+
+/// A radio that may transmit, and its device.
+fn open(clock: Clock) -> (Transceiver, Fake) {
+    let fake = Fake::new(clock);
+    (open_with(&fake, |setup| setup.transmits = true).unwrap(), fake)
+}
+
+fn window(radio: &mut Transceiver, from: Time, count: usize) -> (Capture, Vec<Sample>) {
+    let mut samples = vec![Sample::ZERO; count];
+    (radio.receive(from, &mut samples).unwrap(), samples)
+}
+
+/// A window of 20 ms from the present on.
+fn sense(radio: &mut Transceiver) -> (Capture, Vec<Sample>) {
+    let now = radio.now().unwrap();
+    window(radio, now, 20_000)
+}
+
+fn unbroken(samples: &[Sample]) -> bool {
+    samples.windows(2).all(|pair| pair[1].re == pair[0].re + 1.0)
+}

@@ -1,0 +1,150 @@
+//! What a device is asked for, and what is refused.
+
+use super::fake::{Clock, Fake, MS};
+use super::{CLOCKS, ms, open, open_with, sense, tick};
+use crate::hardware::arguments::Arguments;
+use crate::hardware::backend::{Side, Span};
+use crate::hardware::{Calls, Library, UHD};
+use crate::{Hertz, Radio, RadioError, Sample, Setup};
+
+fn reason<T>(outcome: Result<T, RadioError>) -> String {
+    match outcome {
+        Err(RadioError::Unsupported(reason)) => reason,
+        other => panic!("not refused: {:?}", other.err()),
+    }
+}
+
+fn setup() -> Setup {
+    Setup::new(Hertz(1e6), Hertz(400e3), vec![Hertz(433e6)])
+}
+
+#[test]
+fn the_clock_starts_at_the_time_since_the_origin_and_runs_on() {
+    for clock in CLOCKS {
+        let (mut radio, fake) = open(clock);
+        fake.state().tick += 77 * MS;
+        assert_eq!(tick(radio.now().unwrap()), fake.state().tick);
+    }
+}
+
+#[test]
+fn the_front_end_is_set_on_each_side() {
+    let fake = Fake::new(Clock::Real);
+    let radio = open_with(&fake, |setup| {
+        setup.transmits = true;
+        let tuning = &mut setup.tuning;
+        (tuning.gain_db, tuning.tx_gain_db, tuning.lo_offset) = (Some(20.0), Some(5.0), Some(Hertz(6e5)));
+        (tuning.antenna, tuning.tx_antenna) = (Some("RX2".into()), Some("TX/RX".into()));
+        tuning.clock_source = Some("external".into());
+    });
+    assert!(radio.is_ok());
+    let receive = ["clock external", "gain 20", "antenna RX2", "tune 868MHz Some(600000.0)"];
+    let transmit = ["gain 5", "antenna TX/RX", "tune 433MHz Some(600000.0)"];
+    for (side, calls) in [(Side::Receive, &receive[..]), (Side::Transmit, &transmit[..])] {
+        for call in calls {
+            assert!(fake.state().calls.contains(&(side, call.to_string())), "{side:?} {call}");
+        }
+    }
+}
+
+#[test]
+fn a_listener_never_touches_the_transmit_chain() {
+    let fake = Fake::new(Clock::Real);
+    let mut radio = open_with(&fake, |setup| setup.tuning.tx_gain_db = Some(5.0)).unwrap();
+    radio.tune(super::HIGH).unwrap();
+    let at = sense(&mut radio).0.start + ms(100);
+    assert!(reason(radio.transmit(at, &[Sample::ONE])).contains("not opened to transmit"));
+    assert!(radio.transmit_loop(at, at + ms(5), &[Sample::ONE]).is_err());
+    radio.wait(at).unwrap();
+    drop(radio);
+    assert!(fake.state().calls.iter().all(|(side, _)| *side == Side::Receive));
+}
+
+#[test]
+fn an_emulator_never_touches_the_receive_chain() {
+    let fake = Fake::new(Clock::Real);
+    let mut radio = open_with(&fake, |setup| (setup.receives, setup.transmits) = (false, true)).unwrap();
+    radio.tune(super::HIGH).unwrap();
+    assert!(fake.state().calls.iter().all(|(side, _)| *side == Side::Transmit));
+}
+
+#[test]
+fn a_refusal_says_what_the_device_can_do() {
+    type Change = fn(&mut Setup);
+    let cases: [(Change, &str); 6] = [
+        (|setup| setup.frequencies.push(Hertz(7e9)), "at 7000MHz; it covers 50MHz to 6000MHz"),
+        (|setup| setup.sample_rate = Hertz(10e6), "100kHz to 8MHz. For 8MHz, set phy.bandwidth = \"3.2MHz\""),
+        (|setup| setup.tuning.gain_db = Some(70.0), "0dB to 60dB"),
+        (|setup| setup.tuning.antenna = Some("RX9".into()), "\"RX9\"; it has RX2, TX/RX"),
+        (|setup| setup.tuning.clock_source = Some("gps".into()), "it has internal, external"),
+        (|setup| setup.transmits = true, "cannot transmit"),
+    ];
+    for (change, expected) in cases {
+        let fake = Fake::new(Clock::Real);
+        fake.state().receive_only = true;
+        let reason = reason(open_with(&fake, change));
+        assert!(reason.contains(expected), "{reason}");
+    }
+}
+
+#[test]
+fn a_frequency_that_is_clipped_in_silence_is_refused() {
+    let fake = Fake::new(Clock::Real);
+    fake.state().boasts = true;
+    assert!(reason(open_with(&fake, |setup| setup.frequencies.push(Hertz(7e9)))).contains("went to 6000MHz"));
+}
+
+#[test]
+fn a_rate_out_of_reach_names_the_next_bandwidth_that_would_do() {
+    let span = |low, high| Span { low, high, step: 0.0 };
+    let hackrf = (vec![span(2e6, 20e6)], 1e6, "\"800kHz\"");
+    let rtlsdr = (vec![span(225_001.0, 300e3), span(900_001.0, 3.2e6)], 500e3, "\"361kHz\"");
+    for (rates, rate, expected) in [hackrf, rtlsdr] {
+        let fake = Fake::new(Clock::Absent);
+        fake.state().rates = rates;
+        let reason = reason(open_with(&fake, |setup| setup.sample_rate = Hertz(rate)));
+        assert!(reason.ends_with(expected), "{reason}");
+    }
+}
+
+#[test]
+fn only_an_outside_reference_has_to_lock() {
+    let fake = Fake::new(Clock::Real);
+    fake.state().no_reference = true;
+    let with = |source: &str| open_with(&fake, |setup| setup.tuning.clock_source = Some(source.into()));
+    assert!(reason(with("external")).contains("did not lock"));
+    assert!(with("internal").is_ok());
+}
+
+#[test]
+fn an_unknown_device_is_refused_with_those_that_were_found() {
+    let calls = Calls {
+        version: || "1".into(),
+        find: |text| Ok(text.is_empty().then(|| "label=A, B, name=, serial=7".into()).into_iter().collect()),
+        widen: |_| Some(String::new()),
+        open: |_| panic!("nothing matches"),
+    };
+    let library = Library { calls: Some(calls), ..UHD };
+    assert_eq!(
+        reason(library.open("serial=8", &setup())),
+        "uhd:serial=8: no such device; found uhd:serial=7"
+    );
+    assert_eq!(library.survey("").devices, ["uhd:serial=7"]);
+}
+
+#[test]
+fn a_build_without_a_driver_says_how_to_get_it() {
+    let library = Library { calls: None, ..UHD };
+    let reason = reason(library.open("type=b200", &setup()));
+    assert!(reason.contains("libuhd-dev") && reason.contains("cargo build --release --features uhd"));
+    assert_eq!(library.survey("").version, None);
+}
+
+#[test]
+fn arguments_that_a_driver_would_skip_are_refused() {
+    for text in ["rtlsdr", "=1", "serial=1\0", "guard_ms=-1", "guard_ms=nan", "guard_ms=soon"] {
+        assert!(Arguments::parse(text).is_err(), "{text}");
+    }
+    let parsed = Arguments::parse(" driver=rtlsdr, guard_ms=25,serial=1,").unwrap();
+    assert_eq!(parsed, Arguments { driver: "driver=rtlsdr,serial=1".into(), guard: ms(25) });
+}
