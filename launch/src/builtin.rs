@@ -6,8 +6,18 @@ macro_rules! builtins {
     };
 }
 
-const BUILTINS: &[(&str, &str)] =
-    builtins!["demo", "quick", "testbed", "crowded", "uneven", "mixed", "noisy"];
+const BUILTINS: &[(&str, &str)] = builtins![
+    "demo",
+    "quick",
+    "testbed",
+    "crowded",
+    "uneven",
+    "mixed",
+    "noisy",
+    "dongle",
+    "two-usrps",
+    "usrp-testbed"
+];
 
 /// The text of the built-in launch file of this name.
 pub fn builtin(name: &str) -> Option<&'static str> {

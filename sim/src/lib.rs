@@ -1,3 +1,4 @@
-//! Radios without hardware: the simulated [`air`], and the radio that is attached to it.
+//! Radios without hardware: the simulated [`air`] with its radio, and a [`band`] that needs no graph.
 
 pub mod air;
+pub mod band;

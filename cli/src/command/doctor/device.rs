@@ -1,0 +1,103 @@
+//! Opens the device that `doctor` was given, and reports its timing.
+
+use std::time::Duration;
+
+use idlehop_launch::{Device, Launch, format_duration};
+use idlehop_radio::capture::{Options, Reader};
+use idlehop_radio::{Hertz, Radio, RadioError, Setup, modem};
+use serde_json::{Map, Value, json};
+
+use super::Section;
+use super::timing::{self, Spread, TRIALS};
+use crate::command::record::{Span, device_failure};
+use crate::{Failure, print};
+
+/// Where to measure when nothing says: the band of the built-ins, then one that a dongle reaches.
+const USUAL: [Span; 2] = [
+    Span { centre: Hertz(2410e6), width: Hertz(400e3) },
+    Span { centre: Hertz(868.3e6), width: Hertz(400e3) },
+];
+
+pub(super) fn examine(
+    device: &Device,
+    channel: Option<Span>,
+    launch: Option<&Launch>,
+    transmits: bool,
+) -> Result<Section, Failure> {
+    if *device == Device::Sim {
+        let text = "sim retunes and turns round in no time, so any [mac] values suit it.".into();
+        return Ok(Section { text, json: json!({ "device": "sim", "mac": {} }) });
+    }
+    let (mut radio, setup) = open(device, channel, launch, transmits).map_err(device_failure)?;
+    let failed = |error| match error {
+        RadioError::Ended => Failure::Input(format!("{device} is too short to be timed")),
+        other => device_failure(other),
+    };
+    let switch = timing::retune(radio.as_mut(), &setup.frequencies).map_err(failed)?;
+    // The last retune may have left it beside the channel that was asked for.
+    radio.tune(setup.frequencies[0]).map_err(failed)?;
+    let turns = transmits.then(|| timing::turn_round(radio.as_mut())).transpose().map_err(failed)?;
+    let (tx_mode, rx_mode) = turns.unzip();
+    let steps = [
+        ("retune", "switch", Some(switch)),
+        ("receive to transmit", "tx_mode", tx_mode),
+        ("transmit to receive", "rx_mode", rx_mode),
+    ];
+
+    let (rate, first) = (radio.sample_rate(), setup.frequencies[0]);
+    let mut json =
+        json!({ "device": device.to_string(), "sample_rate_hz": rate, "frequencies_hz": setup.frequencies });
+    let (mut rows, mut mac, mut toml) = (Vec::new(), Map::new(), "[mac]".to_owned());
+    let ms = |time: Duration| format!("{:.2} ms", time.as_secs_f64() * 1e3);
+    for (step, key, spread) in steps {
+        let seconds = |Spread { median, worst }| json!({ "median_s": median.as_secs_f64(), "worst_s": worst.as_secs_f64() });
+        json[step.replace(' ', "_")] = spread.map_or(Value::Null, seconds);
+        let Some(spread) = spread else { continue };
+        let setting = format_duration(spread.setting());
+        rows.push(vec![step.into(), ms(spread.median), ms(spread.worst)]);
+        toml += &format!("\n{key} = \"{setting}\"");
+        mac.insert(key.into(), setting.into());
+    }
+    json["mac"] = mac.into();
+    if !transmits {
+        toml +=
+            "\n# tx_mode and rx_mode are measured with --allow-transmit, which needs a licence or a cable";
+    }
+    let table = print::table(&["step", "median", "worst"], &rows);
+    let text = format!("{device}, sampling at {rate} from {first}, {TRIALS} times each:\n{table}\n\n{toml}");
+    Ok(Section { text, json })
+}
+
+fn open(
+    device: &Device,
+    channel: Option<Span>,
+    launch: Option<&Launch>,
+    transmits: bool,
+) -> Result<(Box<dyn Radio>, Setup), RadioError> {
+    let at = |width: Hertz, mut frequencies: Vec<Hertz>| {
+        if frequencies.len() == 1 && !matches!(device, Device::File(_)) {
+            // A driver may skip a retune to where it already is.
+            frequencies.push(Hertz(frequencies[0].0 + width.0));
+        }
+        let mut setup = Setup::new(modem::sample_rate(width), width, frequencies);
+        (setup.transmits, setup.speed) = (transmits, None);
+        if let Some(node) =
+            launch.iter().flat_map(|all| &all.nodes).find(|node| node.devices.contains(device))
+        {
+            setup.tuning = node.tuning.clone();
+        }
+        crate::device::open(device, &setup).map(|radio| (radio, setup))
+    };
+    let over = |span: Span| at(span.width, vec![span.centre]);
+    match (channel, launch, device) {
+        (Some(span), ..) => over(span),
+        (_, Some(launch), _) => at(launch.bandwidth, launch.channels.iter().map(|c| c.frequency).collect()),
+        (.., Device::File(path)) if let Ok(reader) = Reader::open(path, &Options::default()) => {
+            let centre = reader.frequencies().first().copied().unwrap_or(Hertz(0.0));
+            over(Span { centre, width: Hertz(reader.sample_rate().0 / modem::sample_rate(Hertz(1.0)).0) })
+        }
+        // A transmitter is never moved to a band that nobody asked for.
+        _ if transmits => over(USUAL[0]),
+        _ => over(USUAL[0]).or_else(|first| over(USUAL[1]).map_err(|_| first)),
+    }
+}

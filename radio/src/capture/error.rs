@@ -1,0 +1,57 @@
+//! Why a capture cannot be read or written.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+/// A fault, and the file that has it.
+#[derive(Debug, thiserror::Error)]
+#[error("{}: {cause}", file.display())]
+#[non_exhaustive]
+pub struct CaptureError {
+    /// The file's path, or the name given to a stream.
+    pub file: PathBuf,
+    /// What is wrong.
+    pub cause: Cause,
+}
+
+/// What is wrong with a capture.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Cause {
+    /// [`Options::sample_rate`](super::Options::sample_rate) has to supply it.
+    #[error("it does not state its sample rate")]
+    MissingRate,
+    /// [`Options::datatype`](super::Options::datatype) has to supply it, if this is IQ at all.
+    #[error("it is not SigMF, and its name does not end in .cu8, .cs8, .cs16 or .cf32")]
+    MissingDatatype,
+    /// [`Options::channel`](super::Options::channel) is past the last one.
+    #[error("it has {channels} interleaved channel(s), numbered from 0")]
+    NoSuchChannel {
+        /// How many there are.
+        channels: usize,
+    },
+    /// A writer would have replaced this file.
+    #[error("it already exists, and is never overwritten")]
+    Exists,
+    /// It breaks its format's rules, or passes a limit.
+    #[error("{0}")]
+    Invalid(String),
+    /// The system could not open, read or write it.
+    #[error("{0}")]
+    Io(#[from] io::Error),
+}
+
+/// Adds the file to a cause.
+pub(super) trait InFile<T> {
+    fn in_file(self, file: &Path) -> Result<T, CaptureError>;
+}
+
+impl<T, E: Into<Cause>> InFile<T> for Result<T, E> {
+    fn in_file(self, file: &Path) -> Result<T, CaptureError> {
+        self.map_err(|cause| CaptureError { file: file.into(), cause: cause.into() })
+    }
+}
+
+pub(super) fn invalid<T>(cause: impl Into<String>) -> Result<T, Cause> {
+    Err(Cause::Invalid(cause.into()))
+}

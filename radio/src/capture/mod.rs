@@ -1,0 +1,28 @@
+//! IQ captures: reading SigMF and raw files, writing SigMF, and playing either as a radio.
+//!
+//! A [`Reader`] streams samples in bounded memory, a [`Writer`] saves them, and a [`Player`] is a
+//! [`Radio`](crate::Radio) whose air is a capture. `docs/captures.md` lists the formats.
+
+mod archive;
+mod bytes;
+mod datatype;
+mod error;
+mod locate;
+mod meta;
+mod name;
+mod player;
+mod reader;
+mod resample;
+mod tape;
+mod writer;
+
+pub use datatype::Datatype;
+pub use error::{CaptureError, Cause};
+pub use player::Player;
+pub use reader::{Block, Options, Reader};
+pub use writer::{Description, Writer};
+
+/// The sample rates that SigMF allows.
+const RATES: std::ops::RangeInclusive<f64> = 1.0..=1e12;
+/// The centre frequencies that SigMF allows.
+const FREQUENCIES: std::ops::RangeInclusive<f64> = -1e12..=1e12;
