@@ -26,6 +26,7 @@ use zenoh::pubsub::{Publisher, Subscriber};
 type Result<T, E = Box<dyn Error + Send + Sync>> = std::result::Result<T, E>;
 
 const LAUNCH: &str = "quick";
+const RADIO: &str = "tx-radio";
 const RING: [&str; 3] = ["tx-sensor", "tx-belief", "tx-mac"];
 /// Laps of one ring before the other has its turn. The waiting MAC must not run out of patience.
 const BLOCK: usize = 20;
@@ -112,8 +113,11 @@ impl RealRing {
     fn start(launch: &Launch) -> Result<Self> {
         let mut command = Command::new(env!("CARGO_BIN_EXE_idlehop"));
         command.args(["launch", LAUNCH, "--set", "bus.listen=tcp/127.0.0.1:0"]);
-        for node in launch.nodes.iter().filter(|node| !RING.contains(&node.name.as_str())) {
-            command.args(["--set", &format!("node.{}.enabled=false", node.name)]);
+        // A station with no radio is left out, so an idle program holds the place that this process takes.
+        command.args(["--set", &format!(r#"node.{RADIO}.command=["sleep", "86400"]"#)]);
+        let names = launch.nodes.iter().map(|node| node.name.as_str());
+        for name in names.filter(|name| *name != RADIO && !RING.contains(name)) {
+            command.args(["--set", &format!("node.{name}.enabled=false")]);
         }
         let mut launcher = Process(command.stdout(Stdio::null()).stderr(Stdio::piped()).spawn()?);
         let log = BufReader::new(launcher.0.stderr.take().ok_or("the launcher has no log")?);
@@ -127,7 +131,7 @@ impl RealRing {
         let rate = link.phy.sample_rate();
         let device = Stopwatch { rate, now: Time::ZERO, noise: 1, window_ended: None, starts, laps: lap };
         let device = radio::Device { radio: Box::new(device), clock: "stopwatch".into() };
-        let (name, machine) = ("tx-radio".to_owned(), launch.machines[0].name.clone());
+        let (name, machine) = (RADIO.to_owned(), launch.machines[0].name.clone());
         let (graph, encoding) = (launch.name.clone(), launch.bus.encoding);
         let identity = Identity { graph, sender: name.clone(), incarnation: 0, encoding };
         let node = NodeInfo { name, kind: Kind::Radio, machine, pid: std::process::id() };
