@@ -30,7 +30,8 @@ pub(super) fn apply(device: &mut dyn Backend, setup: &Setup) -> Result<()> {
         }
     }
     for side in sides(setup) {
-        if !device.has(side)? {
+        // UHD's bridge to SoapySDR makes up a missing channel, with a rate of zero.
+        if !device.has(side)? || ends(&device.rates(side)?).is_some_and(|(_, high)| high <= 0.0) {
             let advice =
                 if side == Side::Transmit { "; leave allow_transmit out to listen only" } else { "" };
             return refuse(format!("the device cannot {}{advice}", side.verb()));

@@ -7,7 +7,7 @@ use idlehop_csa::Time;
 
 use super::backend::{Packet, Result, Side};
 use super::port::{Port, Watchdog};
-use crate::{Capture, Sample};
+use crate::{Capture, RadioError, Sample};
 
 /// A packet that is overdue by this much has timed out.
 const TIMEOUT: Duration = Duration::from_millis(100);
@@ -17,6 +17,8 @@ const TRANSIT: Duration = Duration::from_millis(2);
 const POLL: Duration = Duration::from_millis(2);
 /// This many reads in a row that had to wait for the air mean that nothing is buffered.
 const PACED_READS: u32 = 4;
+/// No device buffers this much, so a host that has read it without catching up never will.
+const BACKLOG: Duration = Duration::from_secs(30);
 
 pub(super) struct Receiver {
     packet: Vec<Sample>,
@@ -26,6 +28,8 @@ pub(super) struct Receiver {
     base: (Time, u64),
     /// Whether `base` holds for the next packet too. Only a device without timestamps needs it.
     counting: bool,
+    /// A read has come back empty, so the driver honours its timeout.
+    polls: bool,
     running: bool,
     /// Samples from before this are never given out.
     clean: Time,
@@ -42,6 +46,7 @@ impl Receiver {
             unread: 0..0,
             base: (Time::ZERO, 0),
             counting: false,
+            polls: false,
             running: false,
             clean: Time::ZERO,
             resume: None,
@@ -174,18 +179,22 @@ impl Receiver {
     /// Without timestamps: empties the device's buffers, and counts on from the earliest time that
     /// the next sample can have.
     fn recount(&mut self, port: &mut Port) -> Result<()> {
-        let mut paced = 0;
-        loop {
+        let (mut paced, mut drained) = (0, 0);
+        while port.rate.span_of(drained) < BACKLOG {
             let before = port.estimate();
             let packet = self.read(port, Duration::ZERO)?;
-            // Some drivers ignore the timeout, and never come back empty.
+            drained += packet.count as u64;
+            self.polls |= packet.count == 0 && !packet.lost;
+            // Some drivers ignore the timeout, and never come back empty. Only for those is pace a
+            // sign, since a loaded host also reads slowly.
             let waited = port.rate.span_of(packet.count as u64) <= 2 * (port.estimate() - before);
-            paced = if waited && !packet.lost { paced + 1 } else { 0 };
+            paced = if waited && !packet.lost && !self.polls { paced + 1 } else { 0 };
             if !packet.lost && (packet.count == 0 || paced == PACED_READS) {
                 (self.base, self.unread, self.counting) = ((before - self.latency(port), 0), 0..0, true);
                 return Ok(());
             }
         }
+        Err(RadioError::Failed("the host cannot keep up with the device; lower phy.bandwidth".into()))
     }
 
     /// Reads once, and leaves the packet marked as used.

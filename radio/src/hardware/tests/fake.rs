@@ -47,6 +47,8 @@ pub struct State {
     pub lock_sensor: bool,
     pub no_reference: bool,
     pub ignores_timeouts: bool,
+    /// How long the host takes over each packet.
+    pub read_cost: u64,
     /// It answers, but no sample comes or goes.
     pub dead: bool,
     pub frozen: Option<u64>,
@@ -197,7 +199,7 @@ impl Backend for Fake {
             state.tick = deadline;
             return Ok(Packet::default());
         }
-        state.tick = state.tick.max(ready);
+        state.tick = state.tick.max(ready) + state.read_cost;
         let fault = state.faults.pop_front_if(|(at, _)| *at <= next).map(|(_, fault)| fault);
         let first = if matches!(fault, Some(Fault::Jump)) { next + 100 } else { next };
         for (tick, sample) in (first..).zip(buffer.iter_mut()) {

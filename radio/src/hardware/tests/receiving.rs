@@ -46,6 +46,21 @@ fn a_window_is_fresh_and_whole_after_a_second_of_neglect() {
 }
 
 #[test]
+fn a_slow_host_does_not_take_a_backlog_for_the_present() {
+    let (mut radio, fake) = open(Clock::Absent);
+    sense(&mut radio);
+    fake.state().read_cost = 700;
+    fake.state().tick += 100 * MS;
+    let asked = fake.state().tick;
+    assert!(sense(&mut radio).1[0].re as u64 >= asked);
+
+    fake.state().read_cost = 1500;
+    fake.state().tick += 100 * MS;
+    let now = radio.now().unwrap();
+    assert!(matches!(radio.receive(now, &mut [Sample::ZERO]), Err(RadioError::Failed(_))));
+}
+
+#[test]
 fn a_tuner_slower_than_the_guard_is_awaited_by_its_sensor() {
     let (mut radio, fake) = open(Clock::Real);
     let early = sense(&mut radio).0.start;
