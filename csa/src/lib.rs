@@ -31,6 +31,7 @@
 
 mod activity;
 mod curve;
+mod filter;
 mod law;
 mod model;
 mod policy;
@@ -44,7 +45,7 @@ pub use activity::{Activity, Period};
 pub use curve::IdleCurve;
 pub use law::{Law, LawError, Phase};
 pub use model::ChannelModel;
-pub use policy::{Advice, MAX_CHANNELS, Policy, PolicyError, PolicyKind, PolicySetup, UnknownPolicy};
+pub use policy::{Access, Advice, MAX_CHANNELS, Policy, PolicyError, PolicyKind, PolicySetup, UnknownPolicy};
 pub use stream::stream;
 pub use time::Time;
 pub use timing::Timing;

@@ -1,8 +1,11 @@
 //! Channel selection: where to sense next, and how long to send.
 //!
-//! Every policy is the transmitter's rules, in `rules`, around an [`Algorithm`] that scores channels.
+//! Every policy is the transmitter's rules, in `rules` or `slotted`, around an [`Algorithm`] that scores channels.
 
+mod bayes;
+mod clairvoyant;
 mod generalized;
+mod greedy;
 mod kind;
 mod last_verdict;
 mod predictive;
@@ -10,11 +13,12 @@ mod random;
 mod round_robin;
 mod rules;
 mod setup;
+mod slotted;
 
 use std::time::Duration;
 
 pub use kind::{PolicyKind, UnknownPolicy};
-pub use setup::{MAX_CHANNELS, PolicyError, PolicySetup};
+pub use setup::{Access, MAX_CHANNELS, PolicyError, PolicySetup};
 
 use crate::{ChannelId, Time, Verdict};
 
@@ -50,7 +54,17 @@ pub enum Advice {
     Sense {
         /// The channel to sense.
         channel: ChannelId,
-        /// The backoff alone. A change of channel takes [`Timing::switch`](crate::Timing::switch) on top.
+        /// The wait from the verdict. A change of channel takes [`Timing::switch`](crate::Timing::switch) on top.
+        after: Duration,
+    },
+    /// Send a burst on the channel just sensed, then sense a channel. Slotted access advises this.
+    SendThenSense {
+        /// The frames in the burst, from 1 to N_frame.
+        frames: u32,
+        /// The channel to sense.
+        channel: ChannelId,
+        /// The wait from the verdict, which the burst falls in. A change of channel takes
+        /// [`Timing::switch`](crate::Timing::switch) on top.
         after: Duration,
     },
 }

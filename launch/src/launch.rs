@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use idlehop_csa::{ChannelModel, PolicyKind, PolicySetup, Timing};
+use idlehop_csa::{Access, ChannelModel, PolicyKind, PolicySetup, Timing};
 use idlehop_radio::Hertz;
 use idlehop_radio::detector::DetectorSettings;
 use idlehop_radio::modem;
@@ -26,6 +26,8 @@ pub struct Launch {
     pub timing: Timing,
     /// How the receiver finds the transmitter.
     pub rendezvous: Rendezvous,
+    /// When the transmitter senses, as the file asks. [`PolicyKind::access`] gives what a policy does.
+    pub access: Access,
     /// How the next channel is chosen.
     pub policy: PolicyKind,
     /// The sensor's error rates and threshold.
@@ -121,6 +123,7 @@ impl Launch {
     pub fn policy_setup(&self) -> PolicySetup {
         let models = self.channels.iter().map(|channel| channel.model.clone()).collect();
         let mut setup = PolicySetup::new(models, self.timing);
+        setup.access = self.access;
         setup.seed = self.seed;
         setup.false_alarm = self.sensor.false_alarm;
         setup.miss = self.sensor.miss;

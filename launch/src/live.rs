@@ -1,5 +1,6 @@
 //! What is valid in a launch file, yet unwise, or beyond what a graph of radios can run.
 
+use idlehop_csa::PolicyKind;
 use idlehop_msgs::{Kind, Station};
 use idlehop_nodes::radio::Link;
 use idlehop_nodes::recorder;
@@ -18,7 +19,8 @@ impl Launch {
     /// The modem's settings, if a graph of radios can run this file. The simulator needs none of this.
     ///
     /// # Errors
-    /// If a frame cannot hold a header, or the sensing window, the band or a burst is past its limit.
+    /// If a frame cannot hold a header, the sensing window, the band or a burst is past its limit, or
+    /// the policy is `clairvoyant`.
     pub fn check_live(&self) -> Result<Phy, LaunchError> {
         let phy = self.phy()?;
         self.past_live_limits().into_iter().next().map_or(Ok(phy), Err)
@@ -48,6 +50,11 @@ impl Launch {
 
     fn past_live_limits(&self) -> Vec<LaunchError> {
         let mut faults = Vec::new();
+        if self.policy == PolicyKind::Clairvoyant {
+            let cause = "clairvoyant reads the primary users' future, so it is for `idlehop sim` only; to \
+                         launch, choose another policy, such as bayes";
+            faults.push(self.document.blame(&["belief.policy"], cause));
+        }
         let rate = modem::sample_rate(self.bandwidth);
         let window = rate.samples_in(self.timing.sense);
         if !(MIN_WINDOW as u64..=MAX_WINDOW).contains(&window) {

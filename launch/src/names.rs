@@ -1,11 +1,15 @@
 //! How a launch file spells each choice.
 
+use idlehop_csa::Access;
+
 use crate::{Encoding, Kind, Rendezvous, Station};
 
 pub(crate) const ENCODINGS: &[(&str, Encoding)] = &[("bincode", Encoding::Bincode), ("json", Encoding::Json)];
 pub(crate) const STATIONS: &[(&str, Station)] = &[("tx", Station::Tx), ("rx", Station::Rx)];
 pub(crate) const RENDEZVOUS: &[(&str, Rendezvous)] =
     &[("cogmac", Rendezvous::Cogmac), ("ideal", Rendezvous::Ideal)];
+pub(crate) const ACCESS: &[(&str, Access)] =
+    &[("continuous", Access::Continuous), ("slotted", Access::Slotted)];
 pub(crate) const KINDS: &[(&str, Kind)] = &[
     ("radio", Kind::Radio),
     ("sensor", Kind::Sensor),

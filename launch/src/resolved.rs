@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::path::Path;
 
 use crate::Kind;
-use crate::names::{ENCODINGS, KINDS, RENDEZVOUS, STATIONS, spell};
+use crate::names::{ACCESS, ENCODINGS, KINDS, RENDEZVOUS, STATIONS, spell};
 use crate::quantity::{ENERGY, FREQUENCY, LEVEL, POWER, TIME};
 use crate::read::WrittenLaw;
 use crate::{Channel, Device, Launch, Node, format_duration};
@@ -122,7 +122,7 @@ impl Writer {
             self.string(key, format_duration(span));
         }
         self.string("rendezvous", spell(RENDEZVOUS, launch.rendezvous));
-        self.string("access", "continuous");
+        self.string("access", spell(ACCESS, launch.access));
     }
 
     fn settings(&mut self, launch: &Launch) {

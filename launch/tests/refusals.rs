@@ -39,7 +39,7 @@ fn a_bad_setting_names_its_line_key_and_cause() {
         ("[mac]\nsense = 40ms", ":2:", "goes in quotes"),
         ("[mac]\nframe = '0s'", ":2: mac.frame", "positive"),
         ("[mac]\npu_allow = '364ms'", ":2: mac.pu_allow", "N_frame is 0"),
-        ("[mac]\naccess = 'slotted'", ":2: mac.access", "not supported"),
+        ("[mac]\naccess = 'sloted'", ":2: mac.access", "`slotted`"),
         ("[mac]\nrendezvous = 'guided'", ":2: mac.rendezvous", "not supported"),
         ("[belief]\nlearn = true", ":2: belief.learn", "not supported"),
         ("[belief]\npolicy = 'generalised'", ":2: belief.policy", "`generalized`"),

@@ -32,6 +32,11 @@ pub struct Args {
 pub fn run(args: Args) -> Result<(), Failure> {
     let mut launch = args.launch.load()?;
     launch.policy = args.policy.unwrap_or(launch.policy);
+    if launch.policy == PolicyKind::Clairvoyant {
+        let cause = "clairvoyant reads the primary users' future, so it is for `idlehop sim` only; name \
+                     another policy, as in --policy bayes";
+        return Err(Failure::Input(cause.into()));
+    }
     let beliefs = beliefs(&launch, args.seen, &args.at)?;
     let channels = launch.channels.iter().zip(&beliefs);
     if args.json {

@@ -6,7 +6,9 @@ use std::str::FromStr;
 use thiserror::Error;
 
 use super::rules::Rules;
-use super::{Policy, PolicyError, PolicySetup, generalized, predictive, random, round_robin};
+use super::slotted::Slotted;
+use super::{Access, Algorithm, Policy, PolicyError, PolicySetup};
+use super::{bayes, clairvoyant, generalized, greedy, predictive, random, round_robin};
 
 /// A built-in policy. It parses from, and prints as, the name that a launch file uses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -20,21 +22,52 @@ pub enum PolicyKind {
     Predictive,
     /// `generalized`: the channel most likely idle under the real laws. This is the paper's algorithm.
     Generalized,
+    /// `greedy`: the channel most likely idle, were its state a Markov chain from slot to slot. It
+    /// implies slotted access, and counts time in whole slots, to the nearest.
+    Greedy,
+    /// `bayes`: the channel most likely idle given every verdict so far and the sensor's error rates.
+    Bayes,
+    /// `clairvoyant`: the longest idle time left, else the soonest idle, by [`PolicySetup::future`].
+    /// It is a yardstick for simulations, and reports the belief of `generalized`.
+    Clairvoyant,
 }
 
 impl PolicyKind {
     /// Every built-in policy.
-    pub const ALL: &[Self] = &[Self::Random, Self::RoundRobin, Self::Predictive, Self::Generalized];
+    pub const ALL: &[Self] = &[
+        Self::Random,
+        Self::RoundRobin,
+        Self::Predictive,
+        Self::Generalized,
+        Self::Greedy,
+        Self::Bayes,
+        Self::Clairvoyant,
+    ];
 
     /// A policy of this kind that has seen no verdict yet.
     pub fn build(self, setup: &PolicySetup) -> Result<Box<dyn Policy>, PolicyError> {
         setup.check()?;
         Ok(match self {
-            Self::Random => Box::new(Rules::new(random::new(setup), setup)),
-            Self::RoundRobin => Box::new(Rules::new(round_robin::new(setup), setup)),
-            Self::Predictive => Box::new(Rules::new(predictive::new(setup), setup)),
-            Self::Generalized => Box::new(Rules::new(generalized::new(setup), setup)),
+            Self::Random => self.around(random::new(setup), setup),
+            Self::RoundRobin => self.around(round_robin::new(setup), setup),
+            Self::Predictive => self.around(predictive::new(setup), setup),
+            Self::Generalized => self.around(generalized::new(setup), setup),
+            Self::Greedy => self.around(greedy::new(setup), setup),
+            Self::Bayes => self.around(bayes::new(setup), setup),
+            Self::Clairvoyant => self.around(clairvoyant::new(setup)?, setup),
         })
+    }
+
+    /// The access that this policy uses when its setup asks for `asked`: `greedy` is always slotted.
+    pub fn access(self, asked: Access) -> Access {
+        if self == Self::Greedy { Access::Slotted } else { asked }
+    }
+
+    fn around(self, algorithm: impl Algorithm + 'static, setup: &PolicySetup) -> Box<dyn Policy> {
+        match self.access(setup.access) {
+            Access::Continuous => Box::new(Rules::new(algorithm, setup)),
+            Access::Slotted => Box::new(Slotted::new(algorithm, setup)),
+        }
     }
 
     fn name(self) -> &'static str {
@@ -43,6 +76,9 @@ impl PolicyKind {
             Self::RoundRobin => "round-robin",
             Self::Predictive => "predictive",
             Self::Generalized => "generalized",
+            Self::Greedy => "greedy",
+            Self::Bayes => "bayes",
+            Self::Clairvoyant => "clairvoyant",
         }
     }
 }

@@ -1,4 +1,4 @@
-//! The transmitter's rules, which all policies share: bursts, marks, backoff and ties.
+//! The transmitter's rules under continuous access: bursts, marks, backoff and ties.
 
 use std::time::Duration;
 
@@ -10,7 +10,7 @@ const TIE: f64 = 1e-12;
 
 /// An algorithm under the transmitter's rules.
 pub(super) struct Rules<A> {
-    algorithm: A,
+    pub(super) algorithm: A,
     timing: Timing,
     n_frame: u32,
     channels: Box<[Channel]>,
@@ -61,25 +61,36 @@ impl<A: Algorithm> Rules<A> {
         Advice::Sense { channel: self.best_unmarked(present, now + after), after }
     }
 
-    /// Visits the channels in cyclic order, `present` last, so that the first of equals wins.
     fn best_unmarked(&mut self, present: ChannelId, ready: Time) -> ChannelId {
         let sensed_here = ready + self.timing.sense;
         let sensed_elsewhere = sensed_here + self.timing.switch;
-        let (mut best, mut best_score) = (present, f64::NEG_INFINITY);
-        let mut candidate = present;
-        for _ in 0..self.channels.len() {
-            candidate = candidate.next(self.channels.len());
-            if self.channels[candidate.index()].marked_in == self.pass {
-                continue;
-            }
+        best(present, self.channels.len(), |candidate| {
             let at = if candidate == present { sensed_here } else { sensed_elsewhere };
-            let score = self.algorithm.score(candidate, at);
-            if score > best_score + TIE {
-                (best, best_score) = (candidate, score);
-            }
-        }
-        best
+            let unmarked = self.channels[candidate.index()].marked_in != self.pass;
+            unmarked.then(|| self.algorithm.score(candidate, at))
+        })
     }
+}
+
+/// The best of the channels that have a score. They are visited in cyclic order, `present` last, and
+/// the first of equals wins.
+#[inline]
+pub(super) fn best(
+    present: ChannelId,
+    channels: usize,
+    mut score: impl FnMut(ChannelId) -> Option<f64>,
+) -> ChannelId {
+    let (mut best, mut best_score) = (present, f64::NEG_INFINITY);
+    let mut candidate = present;
+    for _ in 0..channels {
+        candidate = candidate.next(channels);
+        if let Some(score) = score(candidate)
+            && score > best_score + TIE
+        {
+            (best, best_score) = (candidate, score);
+        }
+    }
+    best
 }
 
 impl<A: Algorithm> Policy for Rules<A> {

@@ -4,10 +4,21 @@ use std::time::Duration;
 
 use thiserror::Error;
 
-use crate::{ChannelModel, Timing};
+use crate::{Activity, ChannelModel, Timing};
 
 /// The most channels that a band may have.
 pub const MAX_CHANNELS: usize = 1024;
+
+/// When the transmitter senses.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Access {
+    /// It keeps a channel until it finds it busy, and then searches the band without a pause.
+    #[default]
+    Continuous,
+    /// Once in each slot of `switch + sense + pu_allow`, on the best of all channels.
+    Slotted,
+}
 
 /// What a policy is told about the band and the radio.
 #[derive(Clone, Debug)]
@@ -23,12 +34,29 @@ pub struct PolicySetup {
     pub false_alarm: f64,
     /// The chance that a busy channel is found idle. Policies that take verdicts as true ignore it.
     pub miss: f64,
+    /// When the transmitter senses. [`PolicyKind::access`](crate::PolicyKind::access) has the last word.
+    pub access: Access,
+    /// What each channel's primary user will really do. `clairvoyant` needs it, and the others ignore it.
+    pub future: Vec<Activity>,
 }
 
 impl PolicySetup {
-    /// A setup with seed 0 and a sensor that is never wrong.
+    /// A setup with seed 0, a sensor that is never wrong, continuous access and no future.
     pub fn new(channels: Vec<ChannelModel>, timing: Timing) -> Self {
-        Self { channels, timing, seed: 0, false_alarm: 0.0, miss: 0.0 }
+        Self {
+            channels,
+            timing,
+            seed: 0,
+            false_alarm: 0.0,
+            miss: 0.0,
+            access: Access::Continuous,
+            future: Vec::new(),
+        }
+    }
+
+    /// From one verdict to the next under slotted access.
+    pub(super) fn slot(&self) -> Duration {
+        self.timing.switch.saturating_add(self.timing.sense).saturating_add(self.timing.pu_allow)
     }
 
     pub(super) fn check(&self) -> Result<(), PolicyError> {
@@ -86,5 +114,16 @@ pub enum PolicyError {
         name: &'static str,
         /// Its value.
         value: f64,
+    },
+    /// `clairvoyant` was not given one [`Activity`] a channel.
+    #[error(
+        "clairvoyant needs the true future of each channel, which only a simulator has: the band has \
+         {channels}, and {given} were given"
+    )]
+    NoFuture {
+        /// The channels in the band.
+        channels: usize,
+        /// The length of [`PolicySetup::future`].
+        given: usize,
     },
 }

@@ -18,7 +18,7 @@ use self::keys::section;
 pub(crate) use self::law::WrittenLaw;
 use crate::document::{Document, Field, Table};
 use crate::error::Result;
-use crate::names::RENDEZVOUS;
+use crate::names::{ACCESS, RENDEZVOUS};
 use crate::quantity::{ENERGY, FREQUENCY, LEVEL, POWER};
 use crate::{Air, Launch, Sensor, format_duration};
 use crate::{Energy, Rendezvous};
@@ -33,7 +33,6 @@ pub(crate) fn launch(document: &Document) -> Result<Launch> {
     let root = document.root()?;
     keys::check(&root, keys::TOP)?;
     let mac = section(&root, "mac")?;
-    mac.read("access", |field| field.choice(&[("continuous", ())], &["slotted"]))?;
     let bandwidth =
         section(&root, "phy")?.read("bandwidth", |field| field.quantity(&FREQUENCY, 1.0..=1e10))?;
     let bandwidth = Hertz(bandwidth.unwrap_or(400e3));
@@ -46,6 +45,7 @@ pub(crate) fn launch(document: &Document) -> Result<Launch> {
         rendezvous: mac
             .read("rendezvous", |field| field.choice(RENDEZVOUS, &["guided"]))?
             .unwrap_or(Rendezvous::Cogmac),
+        access: mac.read("access", |field| field.choice(ACCESS, &[]))?.unwrap_or_default(),
         policy: policy(&section(&root, "belief")?)?,
         sensor: sensor(&section(&root, "sensor")?)?,
         bandwidth,
@@ -131,8 +131,7 @@ fn policy(belief: &Table<'_>) -> Result<PolicyKind> {
     }
     let names: Vec<String> = PolicyKind::ALL.iter().map(ToString::to_string).collect();
     let choices: Vec<_> = names.iter().map(String::as_str).zip(PolicyKind::ALL.iter().copied()).collect();
-    let planned = ["greedy", "bayes", "planner", "clairvoyant"];
-    let policy = belief.read("policy", |field| field.choice(&choices, &planned))?;
+    let policy = belief.read("policy", |field| field.choice(&choices, &["planner"]))?;
     if let Some(field) = belief.get("patience").or_else(|| belief.get("risk")) {
         return Err(field.unsupported("the planner, which this key tunes,", "remove the key"));
     }
