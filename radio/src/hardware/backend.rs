@@ -76,6 +76,8 @@ pub(super) trait Backend: Send {
     fn set_rate(&mut self, side: Side, rate: Hertz) -> Result<Hertz>;
 
     fn frequencies(&mut self, side: Side) -> Result<Vec<Span>>;
+    /// Whether a digital tuner follows the oscillator, to make up for an offset.
+    fn can_offset(&mut self, side: Side) -> Result<bool>;
     /// Gives the frequency as read back.
     fn tune(&mut self, side: Side, frequency: Hertz, lo_offset: Option<Hertz>) -> Result<Hertz>;
 
@@ -94,8 +96,8 @@ pub(super) trait Backend: Send {
     /// The device's time in nanoseconds, if it claims to keep one.
     fn time(&mut self) -> Result<Option<i64>>;
 
-    /// Makes a stream, and gives the number of samples in its packets.
-    fn open_stream(&mut self, side: Side) -> Result<usize>;
+    /// Makes a stream, and gives the number of samples in its packets. It carries stamps if `timed`.
+    fn open_stream(&mut self, side: Side, timed: bool) -> Result<usize>;
     /// Starts or stops a stream.
     fn run(&mut self, side: Side, on: bool) -> Result<()>;
 

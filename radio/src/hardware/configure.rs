@@ -45,6 +45,11 @@ pub(super) fn apply(device: &mut dyn Backend, setup: &Setup) -> Result<()> {
             choose(&format!("{prefix}antenna"), antenna, &device.antennas(side)?)?;
             device.set_antenna(side, antenna)?;
         }
+        if lo_offset(setup).is_some() && !device.can_offset(side)? {
+            return refuse(
+                "the device has no digital tuner to make up for an lo_offset; leave the key out".into(),
+            );
+        }
         // Backwards, so that it ends on the first.
         for &frequency in setup.frequencies.iter().rev() {
             tune(device, side, frequency, setup)?;
@@ -64,8 +69,7 @@ pub(super) fn apply(device: &mut dyn Backend, setup: &Setup) -> Result<()> {
 
 /// Drivers clip a frequency without a word, or repeat one that they cannot reach: both are checked.
 pub(super) fn tune(device: &mut dyn Backend, side: Side, frequency: Hertz, setup: &Setup) -> Result<()> {
-    let (spans, offset) =
-        (device.frequencies(side)?, setup.tuning.lo_offset.filter(|offset| offset.0 != 0.0));
+    let (spans, offset) = (device.frequencies(side)?, lo_offset(setup));
     let cannot = format!("the device cannot {} at {frequency}", side.verb());
     if !spans.is_empty() && !spans.iter().any(|span| within((span.low, span.high), frequency.0)) {
         return refuse(format!("{cannot}; it covers {}", describe(&spans)));
@@ -76,6 +80,10 @@ pub(super) fn tune(device: &mut dyn Backend, side: Side, frequency: Hertz, setup
     }
     let offset = offset.map(|offset| format!(" with an lo_offset of {offset}")).unwrap_or_default();
     refuse(format!("{cannot}{offset}: it went to {actual}, and covers {}", describe(&spans)))
+}
+
+fn lo_offset(setup: &Setup) -> Option<Hertz> {
+    setup.tuning.lo_offset.filter(|offset| offset.0 != 0.0)
 }
 
 /// Whether the loop locked in time. One with no sensor is taken on trust.

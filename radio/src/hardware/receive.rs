@@ -40,7 +40,8 @@ pub(super) struct Receiver {
 
 impl Receiver {
     pub fn open(port: &mut Port) -> Result<Self> {
-        let size = port.device.open_stream(Side::Receive)?;
+        let timed = port.is_timed();
+        let size = port.device.open_stream(Side::Receive, timed)?;
         Ok(Self {
             packet: vec![Sample::ZERO; size.clamp(1, 1 << 20)],
             unread: 0..0,

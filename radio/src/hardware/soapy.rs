@@ -88,15 +88,15 @@ impl Backend for Soapy {
         self.device.frequency_range(direction(side), CHANNEL).map(spans).or_fail()
     }
 
+    fn can_offset(&mut self, side: Side) -> Result<bool> {
+        let components = self.device.list_frequencies(direction(side), CHANNEL).or_fail()?;
+        Ok(components.iter().any(|component| component == "BB"))
+    }
+
     fn tune(&mut self, side: Side, frequency: Hertz, lo_offset: Option<Hertz>) -> Result<Hertz> {
         // An RTL-SDR lists its correction in ppm as a component, which must not take up the remainder.
         let mut arguments = Args::from("CORR=IGNORE");
         if let Some(offset) = lo_offset {
-            let components = self.device.list_frequencies(direction(side), CHANNEL).or_fail()?;
-            if !components.iter().any(|component| component == "BB") {
-                let reason = "the device has no digital tuner to make up for an lo_offset; leave the key out";
-                return Err(RadioError::Unsupported(reason.into()));
-            }
             arguments.set("OFFSET", offset.0.to_string());
         }
         self.device.set_frequency(direction(side), CHANNEL, frequency.0, arguments).or_fail()?;
@@ -154,7 +154,7 @@ impl Backend for Soapy {
         timed.then(|| self.device.get_hardware_time(None)).transpose().or_fail()
     }
 
-    fn open_stream(&mut self, side: Side) -> Result<usize> {
+    fn open_stream(&mut self, side: Side, _timed: bool) -> Result<usize> {
         if side == Side::Transmit {
             return self.transmit.insert(self.device.tx_stream(&[CHANNEL]).or_fail()?).mtu().or_fail();
         }

@@ -46,14 +46,14 @@ pub(super) struct Transmitter {
 
 impl Transmitter {
     pub fn open(port: &mut Port) -> Result<Self> {
-        let size = port.device.open_stream(Side::Transmit)?.max(1);
+        let timed = port.is_timed();
+        let size = port.device.open_stream(Side::Transmit, timed)?.max(1);
         // Without timestamps the stream is the key: it runs only during a burst.
-        let running = port.is_timed();
-        if running {
+        if timed {
             port.device.run(Side::Transmit, true)?;
         }
         let (outgoing, taking) = (Vec::new(), Watchdog::default());
-        Ok(Self { size, burst: None, end: Time::ZERO, running, phase: 0, outgoing, taking })
+        Ok(Self { size, burst: None, end: Time::ZERO, running: timed, phase: 0, outgoing, taking })
     }
 
     pub fn lead(port: &Port) -> Duration {

@@ -39,7 +39,8 @@ pub enum Fault {
 pub struct State {
     pub tick: u64,
     pub clock: Clock,
-    pub receive_only: bool,
+    /// It has neither a transmitter nor a digital tuner.
+    pub dongle: bool,
     pub rates: Vec<Span>,
     /// It claims every frequency, and clips all the same.
     pub boasts: bool,
@@ -96,7 +97,7 @@ impl Fake {
 
 impl Backend for Fake {
     fn has(&mut self, side: Side) -> Result<bool> {
-        Ok(!self.note(side, "has").receive_only || side == Side::Receive)
+        Ok(!self.note(side, "has").dongle || side == Side::Receive)
     }
 
     fn rates(&mut self, side: Side) -> Result<Vec<Span>> {
@@ -113,6 +114,10 @@ impl Backend for Fake {
     fn frequencies(&mut self, side: Side) -> Result<Vec<Span>> {
         let high = if self.note(side, "frequencies").boasts { 1e12 } else { 6e9 };
         Ok(vec![Span { low: 50e6, high, step: 0.0 }])
+    }
+
+    fn can_offset(&mut self, _: Side) -> Result<bool> {
+        Ok(!self.state().dongle)
     }
 
     fn tune(&mut self, side: Side, frequency: Hertz, lo_offset: Option<Hertz>) -> Result<Hertz> {
@@ -168,7 +173,7 @@ impl Backend for Fake {
         })
     }
 
-    fn open_stream(&mut self, side: Side) -> Result<usize> {
+    fn open_stream(&mut self, side: Side, _timed: bool) -> Result<usize> {
         drop(self.note(side, "open_stream"));
         Ok(PACKET as usize)
     }

@@ -71,17 +71,18 @@ fn an_emulator_never_touches_the_receive_chain() {
 #[test]
 fn a_refusal_says_what_the_device_can_do() {
     type Change = fn(&mut Setup);
-    let cases: [(Change, &str); 6] = [
+    let cases: [(Change, &str); 7] = [
         (|setup| setup.frequencies.push(Hertz(7e9)), "at 7000MHz; it covers 50MHz to 6000MHz"),
         (|setup| setup.sample_rate = Hertz(10e6), "100kHz to 8MHz. For 8MHz, set phy.bandwidth = \"3.2MHz\""),
         (|setup| setup.tuning.gain_db = Some(70.0), "0dB to 60dB"),
         (|setup| setup.tuning.antenna = Some("RX9".into()), "\"RX9\"; it has RX2, TX/RX"),
         (|setup| setup.tuning.clock_source = Some("gps".into()), "it has internal, external"),
+        (|setup| setup.tuning.lo_offset = Some(Hertz(6e5)), "no digital tuner"),
         (|setup| setup.transmits = true, "cannot transmit"),
     ];
     for (change, expected) in cases {
         let fake = Fake::new(Clock::Real);
-        fake.state().receive_only = true;
+        fake.state().dongle = true;
         let reason = reason(open_with(&fake, change));
         assert!(reason.contains(expected), "{reason}");
     }

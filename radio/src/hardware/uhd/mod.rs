@@ -123,6 +123,16 @@ impl Backend for Uhd {
         spans(|range| self.usrp.call(|usrp| unsafe { get(usrp, CHANNEL, range) }))
     }
 
+    /// A digital tuner reaches past the front end's range. Reading a frequency back would not tell:
+    /// the SoapySDR bridge repeats the setting of a tuner that is not there.
+    fn can_offset(&mut self, side: Side) -> Result<bool> {
+        let get = sided!(side, uhd_usrp_get_fe_rx_freq_range, uhd_usrp_get_fe_tx_freq_range);
+        // SAFETY: the device and the range are live.
+        let front_end = spans(|range| self.usrp.call(|usrp| unsafe { get(usrp, CHANNEL, range) }))?;
+        let top = |spans: &[Span]| spans.iter().map(|span| span.high).reduce(f64::max);
+        Ok(top(&self.frequencies(side)?) > top(&front_end))
+    }
+
     fn tune(&mut self, side: Side, frequency: Hertz, lo_offset: Option<Hertz>) -> Result<Hertz> {
         let set = sided!(side, uhd_usrp_set_rx_freq, uhd_usrp_set_tx_freq);
         let get = sided!(side, uhd_usrp_get_rx_freq, uhd_usrp_get_tx_freq);
@@ -219,10 +229,10 @@ impl Backend for Uhd {
         Ok(Some(nanos(time)))
     }
 
-    fn open_stream(&mut self, side: Side) -> Result<usize> {
+    fn open_stream(&mut self, side: Side, timed: bool) -> Result<usize> {
         match side {
             Side::Receive => self.input.insert(Input::open(&self.usrp)?).packet_size(),
-            Side::Transmit => self.output.insert(Output::open(&self.usrp)?).packet_size(),
+            Side::Transmit => self.output.insert(Output::open(&self.usrp, timed)?).packet_size(),
         }
     }
 

@@ -96,10 +96,11 @@ pub(super) struct Output {
 }
 
 impl Output {
-    pub fn open(usrp: &Usrp) -> Result<Self> {
+    pub fn open(usrp: &Usrp, timed: bool) -> Result<Self> {
         let streamer = Handle::new()?;
-        // After an underflow, the other policy would send the rest of the burst late.
-        let policy = c"underflow_policy=next_burst";
+        // After an underflow, the other policy would send the rest of the burst late. A device without
+        // stamps may not report one, and would drop a whole carrier unseen; the host watches its time.
+        let policy = if timed { c"underflow_policy=next_burst" } else { c"" };
         // SAFETY: both objects are live, and the arguments outlive the call.
         usrp.call(|usrp| {
             with_arguments(policy, |args| unsafe { sys::uhd_usrp_get_tx_stream(usrp, args, streamer.0) })
