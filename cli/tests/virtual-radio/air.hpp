@@ -20,6 +20,8 @@ public:
             close(file);
             throw std::runtime_error("cannot map " + folder + "/air");
         }
+        // Reading ahead would stall a transmitter for milliseconds at its first touch of each stretch.
+        madvise(memory, sizeof(Shared), MADV_RANDOM);
         shared = static_cast<Shared *>(memory);
     }
     Air(const Air &) = delete;

@@ -19,6 +19,7 @@
 #include <sstream>
 #include <stdexcept>
 #include <string>
+#include <utility>
 
 using Sample = std::complex<float>;
 // Nanoseconds on CLOCK_MONOTONIC, which every process shares. Fractions keep sample times exact.
@@ -76,7 +77,9 @@ class Clock {
 public:
     explicit Clock(const Options &options) : speed(1 + options.drift), error(options.clock_offset_ns) { set(0); }
 
-    void set(long long reading) { zero = now() - (reading + error) / speed; }
+    void set(long long reading) { zero = now() - reading / speed; }
+    // Takes on the offset, once. A driver would cancel one that was there when it first read the clock.
+    void slip() { zero -= std::exchange(error, 0) / speed; }
     long long reading(Instant at) const { return std::llround((at - zero) * speed); }
     Instant instant(long long reading) const { return zero + reading / speed; }
     // The true time between samples, in nanoseconds.

@@ -139,6 +139,7 @@ public:
         chain(way);
         if (way == SOAPY_SDR_RX ? receiver.has_value() : transmitter.has_value())
             throw std::runtime_error("the stream is already open");
+        bench.clock.slip();
         bench.log(side(way) + "_stream");
         if (way == SOAPY_SDR_RX) return reinterpret_cast<Stream *>(&receiver.emplace(bench, air));
         const bool drop_burst = args.count("underflow_policy") && args.at("underflow_policy") == "next_burst";

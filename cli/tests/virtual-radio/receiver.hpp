@@ -4,6 +4,7 @@
 #include <SoapySDR/Constants.h>
 #include <SoapySDR/Errors.h>
 
+#include <cstring>
 #include <random>
 #include <utility>
 #include <vector>
@@ -13,7 +14,7 @@
 class Receiver {
 public:
     Receiver(Bench &bench, const Air &air) : bench(bench), air(air), random(std::random_device{}()) {
-        std::normal_distribution<float> normal(0, std::sqrt(0.5f));
+        std::normal_distribution<float> normal(0, std::sqrt(0.5f / 3));
         for (Sample &sample : noise) sample = {normal(random), normal(random)};
     }
 
@@ -70,6 +71,7 @@ private:
         Instant start, end;
     };
     static constexpr double PACKET_NS = 4 * MILLISECOND, FORCED_GAP_NS = 5 * MILLISECOND;
+    static constexpr size_t LONGEST_SPAN = 512;
     // A transmitter at a quarter of full power is `snr_db` over the noise in half of the sample rate.
     static constexpr double PATH_DB = -20, REFERENCE_DB = PATH_DB - 3;
 
@@ -95,10 +97,22 @@ private:
         return Gap{after(due), after(due + FORCED_GAP_NS)};
     }
 
+    // The sum of three table entries is cheap, and so seldom repeats that its value names a sample.
+    Sample draw() {
+        const uint64_t word = random();
+        return noise[uint16_t(word)] + noise[uint16_t(word >> 16)] + noise[uint16_t(word >> 32)];
+    }
+
+    static uint32_t bits(float value) {
+        uint32_t word = 0;
+        std::memcpy(&word, &value, sizeof word);
+        return word;
+    }
+
     // Gives samples up to the tuner's next change, and says how many.
     size_t deliver(Sample *out, size_t count, double period) {
         const Tuner::State state = bench.rx.tuner.at(next);
-        count = Chain::run(state, next, period, count);
+        count = Chain::run(state, next, period, std::min(count, LONGEST_SPAN));
         std::fill_n(out, count, Sample{});
         air.hear(next, period, state.centre, out, count);
 
@@ -109,18 +123,19 @@ private:
         const Sample turn = Air::phasor(spike_at, period);
         Sample spike = spike_size * Air::phasor(spike_at, next);
         for (size_t i = 0; i < count; i++, spike *= turn)
-            out[i] = gain * (path * out[i] + floor * (noise[random() % noise.size()] + spike));
+            out[i] = gain * (path * out[i] + floor * (draw() + spike));
 
         const Instant end = next + count * period;
         bench.log("rx", {{"start", next}, {"end", end}, {"clock", bench.clock.reading(next)},
-                         {"frequency", state.centre}, {"unsettled", state.unsettled}});
+                         {"frequency", state.centre}, {"unsettled", state.unsettled},
+                         {"i", bits(out->real())}, {"q", bits(out->imag())}});
         next = end;
         return count;
     }
 
     Bench &bench;
     const Air &air;
-    std::mt19937 random;
+    std::mt19937_64 random;
     std::vector<Sample> noise = std::vector<Sample>(1 << 16);
     bool active = false, late = false;
     // When the oldest sample in the buffer was taken.

@@ -1,0 +1,85 @@
+//! Holds a finished run against the devices' own logs.
+
+use std::collections::HashMap;
+
+use idlehop_msgs::Window;
+
+use crate::harness::Graph;
+use crate::lab::{Lab, PU_ALLOW, SENSE};
+use crate::log::{Event, Log, MS};
+
+/// Rounding to samples, and a clock's drift over one burst.
+const SLACK: i64 = MS / 5;
+
+/// The windows that the transmitting station called `state`. Each is placed in true time by finding one
+/// of its samples in the device's log, so no time that idlehop reports is trusted.
+pub fn windows(graph: &Graph, log: &Log, state: &str) -> Vec<Event> {
+    let taken: HashMap<_, _> = log.all("rx").map(|span| ((span.i, span.q), span.start)).collect();
+    let verdicts = graph.recorded("tx/sensing");
+    let called = |window: &serde_json::Value| {
+        verdicts.iter().any(|verdict| verdict["start_ns"] == window["start_ns"] && verdict["state"] == state)
+    };
+    let place = |window| {
+        let window: Window = serde_json::from_value(window).unwrap();
+        let samples = &window.samples.0;
+        let start = samples.iter().zip(0..).find_map(|(sample, index)| {
+            let at = taken.get(&(sample.re.to_bits(), sample.im.to_bits()))?;
+            Some(at - SENSE * index / samples.len() as i64)
+        });
+        let start = start.expect("a window's samples did not come from the device");
+        Event { start, end: start + SENSE, frequency: window.frequency.0 as i64, ..Event::default() }
+    };
+    graph.recorded("tx/iq").into_iter().filter(called).map(place).collect()
+}
+
+/// The last of `windows` that ended before `burst`.
+pub fn window_before<'a>(windows: &'a [Event], burst: &Event) -> &'a Event {
+    let window = windows.iter().rfind(|window| window.end <= burst.start + SLACK);
+    window.unwrap_or_else(|| panic!("no idle window comes before {burst:?}"))
+}
+
+/// By the logs alone: the station did transmit, each time soon after it took a whole window on that
+/// frequency, and never for longer than `pu_allow` over a primary user.
+fn assert_polite(lab: &Lab) {
+    let log = lab.log("tx");
+    let (bursts, runs, primaries) = (log.bursts(), log.runs(), lab.primary_bursts());
+    assert!(!bursts.is_empty(), "nothing was transmitted");
+    assert!(log.all("tx").all(|span| span.unsettled == 0), "it transmitted before its tuner had settled");
+    for burst in &bursts {
+        let licenses = |run: &Event| {
+            let end = run.end.min(burst.start);
+            run.frequency == burst.frequency
+                && end - run.start >= SENSE - SLACK
+                && burst.end <= end + PU_ALLOW + SLACK
+        };
+        assert!(runs.iter().any(licenses), "no whole, fresh window allows {burst:?}");
+        let retuned = log.all("tx_tune").find(|tune| burst.overlaps(tune.at, tune.at));
+        assert!(retuned.is_none(), "{retuned:?} falls in {burst:?}");
+        for on in &primaries {
+            // The detector's taper hides a primary user that returns at the very end of a window.
+            let met = on.frequency == burst.frequency && on.overlaps(burst.start, burst.end);
+            assert!(!met || burst.end - on.start <= PU_ALLOW + SENSE / 4, "{burst:?} stayed on {on:?}");
+        }
+    }
+}
+
+/// A driver may read samples only to drop them, so the log alone cannot say which were judged. Here the
+/// recording gives each window's samples, and the log says where they truly came from.
+pub fn assert_safe(lab: &Lab, graph: &Graph) {
+    assert_polite(lab);
+    let log = lab.log("tx");
+    let (idle, runs) = (windows(graph, &log, "idle"), log.runs());
+    for window in idle.iter().chain(&windows(graph, &log, "busy")) {
+        let holds = |run: &Event| {
+            run.frequency == window.frequency
+                && run.start - SLACK <= window.start
+                && window.end <= run.end + SLACK
+        };
+        assert!(runs.iter().any(holds), "a verdict rests on broken or stale samples: {window:?}");
+    }
+    for burst in log.bursts() {
+        let window = window_before(&idle, &burst);
+        assert_eq!(window.frequency, burst.frequency, "{burst:?} follows {window:?}");
+        assert!(burst.end <= window.end + PU_ALLOW + SLACK, "{burst:?} ends too long after {window:?}");
+    }
+}
