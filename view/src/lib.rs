@@ -1,0 +1,10 @@
+//! What idlehop shows: plots, tables and pages. A user's text stays text in all of them.
+
+pub mod csv;
+mod escape;
+pub mod html;
+mod number;
+pub mod plot;
+
+pub use escape::escape;
+pub use number::{significant, with_interval};
