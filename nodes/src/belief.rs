@@ -14,6 +14,9 @@ fn to_wire(advice: idlehop_csa::Advice) -> Option<Next> {
         idlehop_csa::Advice::Sense { channel, after } => {
             Some(Next::Sense { channel, after_ns: after.as_nanos() as u64 })
         }
+        idlehop_csa::Advice::SendThenSense { frames, channel, after } => {
+            Some(Next::SendThenSense { frames, channel, after_ns: after.as_nanos() as u64 })
+        }
         _ => None,
     }
 }
@@ -25,6 +28,11 @@ pub(crate) fn from_wire(next: Next) -> Option<idlehop_csa::Advice> {
         Next::Sense { channel, after_ns } => {
             Some(idlehop_csa::Advice::Sense { channel, after: Duration::from_nanos(after_ns) })
         }
+        Next::SendThenSense { frames, channel, after_ns } => Some(idlehop_csa::Advice::SendThenSense {
+            frames,
+            channel,
+            after: Duration::from_nanos(after_ns),
+        }),
         _ => None,
     }
 }
@@ -50,25 +58,23 @@ impl Adviser {
 
 /// Runs `policy`, on a band of `channels`, until the node is stopped.
 pub async fn run(context: &Context, policy: Box<dyn Policy>, channels: usize) -> Result<(), NodeError> {
-    let bus = context.bus();
-    let mut verdicts = Inbox::new(bus, 256);
-    verdicts.subscribe(&topics::TX.sensing, |verdict| verdict)?;
+    let bus = context.bus().clone();
     let (mut advice, mut beliefs) = (bus.publisher(&topics::ADVICE)?, bus.publisher(&topics::BELIEF)?);
-    let _presence = context.ready().await?;
-
     let mut adviser = Adviser { policy, last: None };
-    while let Some(verdict) = context.next(&mut verdicts).await {
+    let mut failures = Inbox::<NodeError>::new(&bus, 1);
+    failures.answer(&topics::TX.sensing, move |verdict| {
         let (clock, at, sensing) = (&verdict.header.clock, verdict.header.time, verdict.body);
         if sensing.channel.index() >= channels {
             bus.refuse(topics::TX.sensing.name(), format_args!("there is no channel {}", sensing.channel.0));
-            continue;
+            return Ok(());
         }
         let next = to_wire(adviser.advise(sensing, at));
         let next = next.ok_or_else(|| NodeError::Other("the policy's advice has no message".into()))?;
         advice.publish(clock, at, &Advice { id: sensing.id, next })?;
         let p_idle =
             (0..channels).map(|channel| adviser.policy.idle_probability(ChannelId(channel as u16), at));
-        beliefs.publish(clock, at, &Belief { p_idle: p_idle.collect() })?;
-    }
-    Ok(())
+        Ok(beliefs.publish(clock, at, &Belief { p_idle: p_idle.collect() })?)
+    })?;
+    let _presence = context.ready().await?;
+    context.next(&mut failures).await.map_or(Ok(()), Err)
 }

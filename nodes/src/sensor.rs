@@ -33,16 +33,14 @@ impl Sensor {
 /// Runs `station`'s sensor until it is stopped.
 pub async fn run(context: &Context, station: Station, detector: EnergyDetector) -> Result<(), NodeError> {
     let ring = topics::ring(station);
-    let mut windows = Inbox::new(context.bus(), 8);
-    windows.subscribe(&ring.iq, |window| window)?;
     let mut verdicts = context.bus().publisher(&ring.sensing)?;
-    let _presence = context.ready().await?;
-
     let mut sensor = Sensor { detector, last: None };
-    while let Some(window) = context.next(&mut windows).await {
-        verdicts.publish(&window.header.clock, window.header.time, &sensor.judge(&window.body))?;
-    }
-    Ok(())
+    let mut failures = Inbox::<NodeError>::new(context.bus(), 1);
+    failures.answer(&ring.iq, move |window| {
+        Ok(verdicts.publish(&window.header.clock, window.header.time, &sensor.judge(&window.body))?)
+    })?;
+    let _presence = context.ready().await?;
+    context.next(&mut failures).await.map_or(Ok(()), Err)
 }
 
 #[cfg(test)]

@@ -1,6 +1,7 @@
 //! A node's one bounded queue of inputs, fed by any number of topics.
 
-use std::sync::Arc;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use serde::de::DeserializeOwned;
 use tokio::sync::mpsc;
@@ -31,7 +32,7 @@ impl<I: Send + 'static> Inbox<I> {
         topic: &Topic<T>,
         wrap: impl Fn(Message<T>) -> I + Send + Sync + 'static,
     ) -> Result<(), BusError> {
-        self.feed(topic.name(), Box::new(move |bytes| Message::decode(bytes).map(&wrap)))
+        self.feed(topic.name(), Box::new(move |bytes| Message::decode(bytes).map(&wrap).map(Some)))
     }
 
     /// Feeds the inbox with what `read` makes of the bytes on `topic`.
@@ -40,6 +41,28 @@ impl<I: Send + 'static> Inbox<I> {
         topic: &AnyTopic,
         read: impl Fn(&[u8]) -> Result<I, Malformed> + Send + Sync + 'static,
     ) -> Result<(), BusError> {
+        self.feed(topic.name(), Box::new(move |bytes| read(bytes).map(Some)))
+    }
+
+    /// Has `answer` take each message on `topic` on the thread that read it, which saves waking another.
+    /// Only its failures reach the inbox. The connection reads nothing meanwhile, so it must not wait.
+    pub fn answer<T: DeserializeOwned>(
+        &mut self,
+        topic: &Topic<T>,
+        answer: impl FnMut(Message<T>) -> Result<(), I> + Send + 'static,
+    ) -> Result<(), BusError>
+    where
+        I: From<BusError>,
+    {
+        let (answer, name) = (Mutex::new(answer), topic.name().to_owned());
+        let read = move |bytes: &[u8]| {
+            let message = Message::decode(bytes)?;
+            let mut answer = answer.lock().unwrap_or_else(PoisonError::into_inner);
+            // A panic would end only zenoh's reader, and leave the node alive but deaf.
+            Ok(catch_unwind(AssertUnwindSafe(|| answer(message)))
+                .unwrap_or_else(|_| Err(BusError(format!("the answer to {name} crashed")).into()))
+                .err())
+        };
         self.feed(topic.name(), Box::new(read))
     }
 
@@ -47,7 +70,8 @@ impl<I: Send + 'static> Inbox<I> {
         let (sender, shared, name) =
             (self.sender.clone(), Arc::<Shared>::clone(&self.bus.shared), topic.to_owned());
         let deliver = move |sample: zenoh::sample::Sample| match read(&sample.payload().to_bytes()) {
-            Ok(input) => {
+            Ok(None) => {}
+            Ok(Some(input)) => {
                 if let Err(mpsc::error::TrySendError::Full(_)) = sender.try_send(input) {
                     shared.count_dropped(&name);
                 }
@@ -76,4 +100,4 @@ impl<I: Send + 'static> Inbox<I> {
     }
 }
 
-type Reader<I> = Box<dyn Fn(&[u8]) -> Result<I, Malformed> + Send + Sync>;
+type Reader<I> = Box<dyn Fn(&[u8]) -> Result<Option<I>, Malformed> + Send + Sync>;

@@ -44,6 +44,7 @@ pub(super) struct Exchange<'a> {
     inbox: Inbox<Input>,
     commands: Publisher<Command>,
     deeds: Publisher<MacEvent>,
+    untold: Vec<(Time, MacEvent)>,
     positions: Option<Publisher<Position>>,
 }
 
@@ -73,6 +74,7 @@ impl<'a> Exchange<'a> {
             inbox,
             commands: bus.publisher(&ring.command)?,
             deeds: bus.publisher(&ring.mac)?,
+            untold: Vec::new(),
             positions: announces.then(|| bus.publisher(&topics::POSITION)).transpose()?,
         })
     }
@@ -82,8 +84,17 @@ impl<'a> Exchange<'a> {
         self.clock == AIR_CLOCK
     }
 
-    pub fn report(&mut self, time: Time, channel: ChannelId, event: Deed) -> Result<(), NodeError> {
-        Ok(self.deeds.publish(&self.clock, time, &MacEvent { channel, event })?)
+    /// Notes a deed. It is told behind the next command, which the radio is waiting for.
+    pub fn report(&mut self, time: Time, channel: ChannelId, event: Deed) {
+        self.untold.push((time, MacEvent { channel, event }));
+    }
+
+    /// Tells the deeds that are noted. Whoever waits for anything but a command's answers calls this first.
+    pub fn tell(&mut self) -> Result<(), NodeError> {
+        for (time, deed) in self.untold.drain(..) {
+            self.deeds.publish(&self.clock, time, &deed)?;
+        }
+        Ok(())
     }
 
     /// Senses and reports a window. `None` if the radio could not, as after a restart.
@@ -94,7 +105,7 @@ impl<'a> Exchange<'a> {
         let (Some(Outcome::Done), Some(sensing)) = (answers.outcome, answers.sensing) else {
             return Ok(None);
         };
-        self.report(self.now, sense.channel, Deed::Sensed { start: sensing.start, state: sensing.state })?;
+        self.report(self.now, sense.channel, Deed::Sensed { start: sensing.start, state: sensing.state });
         Ok(Some((sensing.state, answers.advice)))
     }
 
@@ -127,6 +138,7 @@ impl<'a> Exchange<'a> {
                 positions.publish(&self.clock, issued_at, &Position { channel, until: end })?;
             }
             self.commands.publish(&self.clock, issued_at, &command)?;
+            self.tell()?;
             let repeat = (debt.1.max(Instant::now()) + PATIENCE).min(Instant::now() + LONGEST_SILENCE);
             loop {
                 // A simulated radio waits for the air, which waits for anyone. That is not its fault.

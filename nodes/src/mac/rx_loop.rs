@@ -49,7 +49,7 @@ impl Listener<'_> {
             match self.receiver.next(self.ring.now) {
                 Watch::Listen { until, .. } => drop(self.listen(until).await?),
                 Watch::Sense(sense) => {
-                    self.move_to(sense.channel)?;
+                    self.move_to(sense.channel);
                     if let Some((state, _)) = self.ring.sense(sense).await? {
                         self.receiver.on_verdict(self.ring.now, state);
                     }
@@ -65,8 +65,9 @@ impl Listener<'_> {
         // If both MACs were restarted, the transmitter's radio waits for a position that nobody remembers.
         let mut adrift = self.context.bus().identity().incarnation > 0;
         loop {
+            self.ring.tell()?;
             let until = match tokio::time::timeout(LONGEST_HOLD, positions.next()).await {
-                Ok(position) if position.until + rounding > self.ring.now && self.follow(position)? => {
+                Ok(position) if position.until + rounding > self.ring.now && self.follow(position) => {
                     adrift = false;
                     position.until + rounding
                 }
@@ -83,28 +84,28 @@ impl Listener<'_> {
         let slice = (timing.sense + timing.tx_mode) / 2;
         loop {
             if let Some(position) = std::iter::from_fn(|| positions.try_next()).last() {
-                self.follow(position)?;
+                self.follow(position);
             }
             self.listen(self.ring.now + slice).await?;
         }
     }
 
-    fn follow(&mut self, position: Position) -> Result<bool, NodeError> {
+    fn follow(&mut self, position: Position) -> bool {
         let known = position.channel.index() < self.ring.link.frequencies.len();
         if known {
-            self.move_to(position.channel)?;
+            self.move_to(position.channel);
         } else {
             self.context
                 .bus()
                 .refuse(topics::POSITION.name(), "it names a channel that the band does not have");
         }
-        Ok(known)
+        known
     }
 
-    fn move_to(&mut self, channel: ChannelId) -> Result<(), NodeError> {
-        match std::mem::replace(&mut self.channel, channel) {
-            from if from != channel => self.ring.report(self.ring.now, channel, Deed::Switched { from }),
-            _ => Ok(()),
+    fn move_to(&mut self, channel: ChannelId) {
+        let from = std::mem::replace(&mut self.channel, channel);
+        if from != channel {
+            self.ring.report(self.ring.now, channel, Deed::Switched { from });
         }
     }
 
@@ -115,14 +116,14 @@ impl Listener<'_> {
         let Some(Outcome::Heard { mut frames }) = outcome else { return Ok(false) };
         frames.retain(|heard| heard.frame.header.destination == RX_ADDRESS);
         if frames.is_empty() {
-            self.ring.report(self.ring.now, self.channel, Deed::Listened { start })?;
+            self.ring.report(self.ring.now, self.channel, Deed::Listened { start });
         }
         for heard in frames {
             // A frame can end just before the command that delivers it, but events keep their order.
             let (header, at) = (heard.frame.header, heard.end.max(start));
             let new = self.receiver.on_frame(at, header.incarnation, header.sequence);
             let deed = Deed::Received { sequence: header.sequence, duplicate: !new, snr_db: heard.snr_db };
-            self.ring.report(at, self.channel, deed)?;
+            self.ring.report(at, self.channel, deed);
             if let Some(datagram) = heard.frame.payload.filter(|_| new) {
                 self.context.bus().put(&topics::rx_payload(), datagram)?;
             }

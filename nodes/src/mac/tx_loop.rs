@@ -35,33 +35,35 @@ pub(super) async fn run(context: &Context, link: Link, rendezvous: Rendezvous) -
             sense = transmitter.sense_at(ring.now);
             continue;
         };
-        let (step, overruled) = transmitter.on_verdict(ring.now, state, advice.and_then(from_wire));
+        let (mut step, overruled) = transmitter.on_verdict(ring.now, state, advice.and_then(from_wire));
         if let Some(cause) = overruled {
             bus.refuse(topics::ADVICE.name(), cause);
         }
-        sense = match step {
-            Step::Stay(next) => next,
-            Step::Switch(at, next) => {
-                ring.report(at, next.channel, Deed::Switched { from: sense.channel })?;
-                next
-            }
-            Step::Send(burst) => {
-                let frames = outbox.frames(&burst, || datagrams.try_next());
-                let end = burst.start + timing.frame_period() * burst.frames;
-                let action = Action::Send { sensed: burst.sensed, frames };
-                if let Some(Outcome::Sent { start, frames, withheld }) =
-                    ring.order(burst.channel, burst.start, end, action).await?
-                {
-                    let deed = Deed::Burst {
-                        sensed: burst.sensed,
-                        start,
-                        frames,
-                        withheld,
-                        sequence: burst.sequence(0),
-                    };
-                    ring.report(ring.now, burst.channel, deed)?;
+        sense = loop {
+            match step {
+                Step::Stay(next) => break next,
+                Step::Switch(at, next) => {
+                    ring.report(at, next.channel, Deed::Switched { from: sense.channel });
+                    break next;
                 }
-                transmitter.on_sent(ring.now)
+                Step::Send(burst) => {
+                    let frames = outbox.frames(&burst, || datagrams.try_next());
+                    let end = burst.start + timing.frame_period() * burst.frames;
+                    let action = Action::Send { sensed: burst.sensed, frames };
+                    if let Some(Outcome::Sent { start, frames, withheld }) =
+                        ring.order(burst.channel, burst.start, end, action).await?
+                    {
+                        let deed = Deed::Burst {
+                            sensed: burst.sensed,
+                            start,
+                            frames,
+                            withheld,
+                            sequence: burst.sequence(0),
+                        };
+                        ring.report(ring.now, burst.channel, deed);
+                    }
+                    step = transmitter.on_sent(ring.now);
+                }
             }
         };
     }
