@@ -71,7 +71,8 @@ class Graph:
 
     def on_deed(self, deed: zenoh.Sample) -> None:
         self.steps.append(time.monotonic())
-        if "received" in json.loads(deed.payload.to_bytes())["event"]:
+        payload = deed.payload.to_bytes()
+        if payload.startswith(b"{") and "received" in json.loads(payload)["event"]:
             self.frames.append(time.monotonic())
 
     def await_frames(self, count: int) -> float:
@@ -85,8 +86,7 @@ class Graph:
 def launch(*settings: str) -> Iterator[Graph]:
     with tempfile.TemporaryDirectory() as folder, tempfile.NamedTemporaryFile() as log:
         command = [IDLEHOP, "launch", "quick", "--out", folder]
-        # JSON, so that this script can tell a frame from the MAC's other events.
-        command += [f"--set={setting}" for setting in ["bus.encoding=json", *settings, *SETTINGS]]
+        command += [f"--set={setting}" for setting in [*settings, *SETTINGS]]
         with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=log, text=True) as launcher:
             try:
 
@@ -99,7 +99,7 @@ def launch(*settings: str) -> Iterator[Graph]:
                 with connect(graph.endpoint) as session:
                     session.liveliness().declare_subscriber("idlehop/*/@node/**", graph.on_token, history=True)
                     session.declare_subscriber("idlehop/*/rx/mac", graph.on_deed)
-                    graph.await_frames(50)
+                    wait_until("the link runs", lambda: len(graph.steps) >= 50)
                     yield graph
             finally:
                 launcher.terminate()
@@ -150,15 +150,16 @@ def stop_subscriber() -> None:
                 time.sleep(STOPPED_S)
                 # Frames also pause while every channel is busy, but the receiver's steps do not.
                 pause = longest_gap(graph.steps, start, time.monotonic())
-                frames = sum(at > start for at in graph.frames)
-                print(f"subscriber {state} for {STOPPED_S} s: {frames} frames, longest pause {pause:.2f} s", flush=True)
+                steps = sum(at > start for at in graph.steps)
+                print(f"subscriber {state} for {STOPPED_S} s: {steps} steps, longest pause {pause:.2f} s", flush=True)
         finally:
             watcher.kill()
 
 
 def main() -> None:
     print(f"{'SIGKILL of':12} {'back, s':>8} {'a frame, s':>10} {'longest gap':>12}")
-    with launch() as graph:
+    # JSON, so that this script can tell a frame from the MAC's other steps.
+    with launch("bus.encoding=json") as graph:
         for name in sorted(graph.pids):
             kill_node(graph, name)
     for blow in (signal.SIGKILL, signal.SIGTERM):
