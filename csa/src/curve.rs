@@ -95,8 +95,12 @@ fn total_rate(off: &Law, on: &Law) -> f64 {
 /// positive. So each rate has a bracket of its own, and keeps its relative accuracy however small it is.
 fn hed_modes(off: &Law, on: &Law) -> Box<[Mode]> {
     let zeros = |law: &Law| {
-        let rates =
-            law.mixture().iter().map(|phase| Pole { position: 1.0 / phase.mean_s, weight: phase.weight });
+        let law = law.to_hed().law;
+        let rates = law
+            .phases()
+            .unwrap_or_default()
+            .iter()
+            .map(|phase| Pole { position: 1.0 / phase.mean_s, weight: phase.weight });
         secular::roots(0.0, rates)
     };
     let total_rate = total_rate(off, on);

@@ -33,6 +33,7 @@ mod activity;
 mod curve;
 mod filter;
 mod law;
+mod memo;
 mod model;
 mod policy;
 mod secular;
@@ -43,7 +44,7 @@ mod verdict;
 
 pub use activity::{Activity, Period};
 pub use curve::IdleCurve;
-pub use law::{Law, LawError, Phase};
+pub use law::{HedFit, Law, LawError, LawKind, Phase};
 pub use model::ChannelModel;
 pub use policy::{Access, Advice, MAX_CHANNELS, Policy, PolicyError, PolicyKind, PolicySetup, UnknownPolicy};
 pub use stream::stream;

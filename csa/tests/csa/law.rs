@@ -1,6 +1,7 @@
 //! Laws and channel models: what they accept, and what they draw.
 
-use idlehop_csa::{ChannelModel, Law, Phase, stream};
+use idlehop_csa::{ChannelModel, Law, LawKind, Phase, stream};
+use proptest::prelude::*;
 
 use crate::{assert_near, hed, markov};
 
@@ -59,4 +60,57 @@ fn the_initial_belief_is_stationary_unless_set_and_always_a_probability() {
         assert_eq!(model.clone().with_initial_idle(given).initial_idle(), kept);
     }
     assert_eq!((ChannelModel::vacant().duty_cycle(), ChannelModel::vacant().initial_idle()), (0.0, 1.0));
+}
+
+/// Laws of every family, with means within 10^±`reach` s.
+pub fn any_law(reach: f64) -> impl Strategy<Value = Law> {
+    (0..5, 0.0..1.0f64, -reach..reach).prop_map(|(family, x, power)| {
+        let law = |scale: f64| match family {
+            0 => Law::fixed(scale),
+            1 => Law::pareto(0.95 - 3.0 * x * x, scale),
+            2 => Law::lognormal(scale, 0.01 * 250f64.powf(x)),
+            3 => Law::weibull(0.25 * 200f64.powf(x), scale),
+            _ => Ok(hed(&[(x, scale), (1.0 - x, scale * 3.0)])),
+        };
+        law(10f64.powf(power) / law(1.0).unwrap().mean_s()).unwrap()
+    })
+}
+
+#[test]
+fn bad_parameters_are_refused_by_name() {
+    for (law, message) in [
+        (Law::fixed(0.0), "the length must be between 1 ns and 1e9 s, not 0.0 s"),
+        (Law::pareto(1.0, 1.0), "a Pareto law of shape 1.0 has no finite mean; the shape must be below 1"),
+        (Law::pareto(f64::NAN, 1.0), "the shape must be between -100 and 1, not NaN"),
+        (Law::pareto(0.5, 1e9), "the mean must be between 1 ns and 1e9 s, not 2000000000.0 s"),
+        (Law::lognormal(-1.0, 1.0), "the median must be longer than 0 s, not -1.0 s"),
+        (Law::lognormal(1.0, 0.0), "the sigma must be between 0.000001 and 10, not 0.0"),
+        (Law::weibull(0.0, 1.0), "the shape must be between 0.01 and 1000000, not 0.0"),
+        (Law::weibull(1.0, f64::INFINITY), "the mean must be between 1 ns and 1e9 s, not inf s"),
+    ] {
+        assert_eq!(law.unwrap_err().to_string(), message);
+    }
+}
+
+#[test]
+fn each_family_has_its_textbook_mean_survival_and_draws() {
+    let e = std::f64::consts::E;
+    for (law, mean, t, survival) in [
+        (Law::fixed(2.0), 2.0, 1.99, 1.0),
+        (Law::fixed(2.0), 2.0, 2.0, 0.0),
+        (Law::pareto(0.5, 2.0), 4.0, 4.0, 0.25),
+        (Law::pareto(0.0, 2.0), 2.0, 2.0, 1.0 / e),
+        (Law::pareto(-1.0, 2.0), 1.0, 0.5, 0.75),
+        (Law::pareto(-1.0, 2.0), 1.0, 3.0, 0.0),
+        (Law::lognormal(3.0, 2.0), 3.0 * e * e, 3.0 * e * e, 0.158_655_253_931_457),
+        (Law::weibull(0.5, 3.0), 6.0, 27.0, e.powi(-3)),
+    ] {
+        let law = law.unwrap();
+        assert_near(law.mean_s(), mean, 1e-12);
+        assert_near(law.survival(t), survival, 1e-12);
+        assert_eq!((law.survival(-1.0), law.survival(f64::INFINITY), law.phases()), (1.0, 0.0, None));
+        let mut rng = stream(1, &[]);
+        assert_near((0..200_000).filter(|_| law.sample(&mut rng) > t).count() as f64 / 2e5, survival, 0.004);
+    }
+    assert_eq!(Law::weibull(0.5, 3.0).unwrap().kind(), LawKind::Weibull { shape: 0.5, scale_s: 3.0 });
 }

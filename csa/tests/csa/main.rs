@@ -1,10 +1,14 @@
 //! Tests of the public API, in one binary so that they link once.
 
 mod activity;
+mod bayes;
 mod chain;
+mod clairvoyant;
 mod curve;
+mod fit;
 mod law;
 mod policy;
+mod slotted;
 
 use idlehop_csa::{ChannelModel, Law, Phase};
 use proptest::test_runner::{Config, RngSeed};
