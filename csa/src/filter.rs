@@ -30,8 +30,11 @@ impl Filter {
     pub(crate) fn new(model: &ChannelModel, false_alarm: f64, miss: f64) -> Self {
         let chain = Chain::new(model);
         let zeros = |count| vec![0.0; count].into_boxed_slice();
-        let mut phases = zeros(chain.len());
-        chain.spread(model.initial_idle(), &mut phases);
+        let mut phases: Box<[f64]> = chain.stationary().into();
+        // Going through one rounded probability would blur a state that is very rare.
+        if model.initial_idle() != 1.0 - model.duty_cycle() {
+            chain.spread(model.initial_idle(), &mut phases);
+        }
         let (fading, spare) = (zeros(chain.len() - 1), zeros(chain.len()));
         Self { chain, false_alarm, miss, phases, since: Time::ZERO, interval_ns: 0, fading, spare }
     }
@@ -46,30 +49,80 @@ impl Filter {
             self.fading.iter_mut().zip(fading).for_each(|(kept, fading)| *kept = fading);
         }
         self.since = at;
-        self.chain.advance(&self.phases, self.fading.iter().copied(), &mut self.spare);
-        std::mem::swap(&mut self.phases, &mut self.spare);
-        self.weigh(idle);
+        // A constant length lets the compiler unroll every loop for the usual laws.
+        match self.phases.len() {
+            2 => self.step(2, idle),
+            3 => self.step(3, idle),
+            4 => self.step(4, idle),
+            len => self.step(len, idle),
+        }
     }
 
-    /// Bayes' rule.
-    #[inline]
-    fn weigh(&mut self, idle: bool) {
+    /// Advances all `len` phases over the last interval, and applies Bayes' rule.
+    #[inline(always)]
+    fn step(&mut self, len: usize, idle: bool) {
+        let (phases, prior) = (&mut self.phases[..len], &mut self.spare[..len]);
+        self.chain.advance(phases, self.fading[..len - 1].iter().copied(), prior);
         let (if_off, if_on) =
             if idle { (1.0 - self.false_alarm, self.miss) } else { (self.false_alarm, 1.0 - self.miss) };
-        let (off, on) = self.phases.split_at_mut(self.chain.off_rates().len());
-        let evidence = if_off * off.iter().sum::<f64>() + if_on * on.iter().sum::<f64>();
+        let off_phases = self.chain.off_rates().len();
+        let mut evidence = 0.0;
+        for (phase, p) in prior.iter_mut().enumerate() {
+            *p *= if phase < off_phases { if_off } else { if_on };
+            evidence += *p;
+        }
         if evidence < f64::MIN_POSITIVE {
             // The model holds this verdict impossible, so the model is wrong: start again from the verdict.
-            return self.chain.spread(f64::from(idle), &mut self.phases);
+            return self.chain.spread(f64::from(idle), phases);
         }
-        let scale = evidence.recip();
-        off.iter_mut().for_each(|p| *p *= if_off * scale);
-        on.iter_mut().for_each(|p| *p *= if_on * scale);
+        phases.iter_mut().zip(prior).for_each(|(p, weighed)| *p = *weighed / evidence);
     }
 
     /// The probability that the channel is idle at `at`, or at the last verdict if that is later.
     #[inline]
     pub(crate) fn idle_probability(&self, at: Time) -> f64 {
         self.chain.idle_after(&self.phases, at.seconds_since(self.since))
+    }
+}
+
+#[cfg_attr(not(test), expect(dead_code, reason = "for policies that ask how long a channel will stay idle"))]
+impl Filter {
+    /// The number of phases, at least 1. Phases that cannot occur are left out.
+    pub(crate) fn len(&self) -> usize {
+        self.chain.len()
+    }
+
+    /// The rate at which each OFF phase ends, per second. A vacant channel has one, of rate 0.
+    pub(crate) fn off_rates(&self) -> &[f64] {
+        self.chain.off_rates()
+    }
+
+    /// Writes the probability of each phase at `at`, OFF phases first, into [`len`](Self::len) places.
+    #[inline]
+    pub(crate) fn phases_at(&self, at: Time, phases: &mut [f64]) {
+        self.chain.advance(&self.phases, self.chain.fading(at.seconds_since(self.since)), phases);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Law, Phase};
+
+    #[test]
+    fn phases_start_by_their_weights_and_settle_by_their_time() {
+        let off = [(0.75, 1.0), (0.0, 3.0), (0.25, 5.0)].map(|(weight, mean_s)| Phase { weight, mean_s });
+        let model = ChannelModel::new(Law::hed(&off).unwrap(), Law::exponential(2.0).unwrap());
+        let mut filter = Filter::new(&model, 0.0, 0.0);
+        assert_eq!((filter.len(), filter.off_rates()), (3, &[1.0, 0.2][..]));
+        filter.update(Time::ZERO, false);
+        let mut phases = [0.0; 3];
+        for (at, expected) in [
+            (Time::from_nanos(2), [0.75e-9, 0.25e-9, 1.0 - 1e-9]),
+            (Time::NEVER, [0.75 / 4.0, 1.25 / 4.0, 0.5]),
+        ] {
+            filter.phases_at(at, &mut phases);
+            assert!(phases.iter().zip(expected).all(|(p, q)| (p / q - 1.0).abs() < 1e-8), "{phases:?}");
+        }
     }
 }

@@ -4,6 +4,7 @@ use std::fs;
 use std::path::Path;
 use std::time::Duration;
 
+use idlehop_csa::Access;
 use idlehop_launch::{Device, Launch, builtin_names};
 use tempfile::tempdir;
 
@@ -21,6 +22,15 @@ fn every_built_in_loads_under_its_own_name() {
     }
     let demo = Launch::load("demo", &[]).unwrap();
     assert_eq!((demo.duration, demo.warnings()), (Some(Duration::from_secs(20)), vec![]));
+}
+
+#[test]
+fn slotted_access_reaches_the_policy_through_the_resolved_file() {
+    for (sets, access) in [(vec![], Access::Continuous), (vec!["mac.access=slotted".into()], Access::Slotted)]
+    {
+        let resolved = Launch::load("quick", &sets).unwrap().resolved();
+        assert_eq!(Launch::parse(&resolved, "resolved", &[]).unwrap().policy_setup().access, access);
+    }
 }
 
 #[test]

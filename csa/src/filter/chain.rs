@@ -19,8 +19,8 @@ const MAX_SWEEPS: usize = 60;
 #[derive(Clone, Debug)]
 pub(super) struct Chain {
     off_rates: Box<[f64]>,
-    /// Each phase's share of the time that its own law takes up.
-    shares: Box<[f64]>,
+    /// Each phase's share of the time.
+    stationary: Box<[f64]>,
     /// One fewer than the phases: the stationary law never fades.
     modes: Box<[Mode]>,
 }
@@ -39,13 +39,13 @@ impl Chain {
     /// A vacant channel has one OFF phase, which never ends.
     pub(super) fn new(model: &ChannelModel) -> Self {
         let Some((off, on)) = model.laws() else {
-            return Self { off_rates: [0.0].into(), shares: [1.0].into(), modes: Box::default() };
+            return Self { off_rates: [0.0].into(), stationary: [1.0].into(), modes: Box::default() };
         };
         let (off, on) = (phases(off), phases(on));
         let time = |phase: &Phase| phase.weight * phase.mean_s;
-        let mean_s = |law: &[Phase]| law.iter().map(time).sum::<f64>();
-        let cycle_s = mean_s(&off) + mean_s(&on);
-        let roots: Vec<f64> = off.iter().chain(&on).map(|phase| (time(phase) / cycle_s).sqrt()).collect();
+        let cycle_s: f64 = off.iter().chain(&on).map(time).sum();
+        let stationary: Box<[f64]> = off.iter().chain(&on).map(|phase| time(phase) / cycle_s).collect();
+        let roots: Vec<f64> = stationary.iter().map(|share| share.sqrt()).collect();
         let mode = |column: Vec<f64>| {
             let rate = dot(&column, &column);
             let unit = column.iter().map(|x| x / rate.sqrt()).zip(&roots);
@@ -53,17 +53,21 @@ impl Chain {
             let right = unit.map(|(x, root)| x / root).collect();
             Mode { rate, right, idle: left[..off.len()].iter().sum(), left }
         };
-        let shares = [&off, &on].into_iter().flat_map(|law| law.iter().map(|p| time(p) / mean_s(law)));
         Self {
             off_rates: off.iter().map(|phase| phase.mean_s.recip()).collect(),
-            shares: shares.collect(),
+            stationary,
             modes: orthogonalized(factor(&off, &on)).into_iter().map(mode).collect(),
         }
     }
 
     /// The number of phases, at least 1.
     pub(super) fn len(&self) -> usize {
-        self.shares.len()
+        self.stationary.len()
+    }
+
+    /// The belief that time does not change.
+    pub(super) fn stationary(&self) -> &[f64] {
+        &self.stationary
     }
 
     /// The rate at which each OFF phase ends, per second.
@@ -75,8 +79,11 @@ impl Chain {
     /// Writes the belief of one who knows only the probability that the channel is idle.
     pub(super) fn spread(&self, idle: f64, belief: &mut [f64]) {
         let idle = if self.modes.is_empty() { 1.0 } else { idle };
-        for (phase, (p, share)) in belief.iter_mut().zip(&self.shares).enumerate() {
-            *p = share * if phase < self.off_rates.len() { idle } else { 1.0 - idle };
+        belief.copy_from_slice(&self.stationary);
+        let (off, on) = belief.split_at_mut(self.off_rates.len());
+        for (law, chance) in [(off, idle), (on, 1.0 - idle)] {
+            let share: f64 = law.iter().sum();
+            law.iter_mut().for_each(|p| *p = *p / share * chance);
         }
     }
 
@@ -90,12 +97,13 @@ impl Chain {
     }
 
     /// Writes `belief` · exp(Q dt) to `later`, given the [`fading`](Self::fading) over dt.
-    #[inline]
+    #[inline(always)]
     pub(super) fn advance(&self, belief: &[f64], fading: impl Iterator<Item = f64>, later: &mut [f64]) {
+        let len = belief.len();
         later.copy_from_slice(belief);
-        for (mode, fading) in self.modes.iter().zip(fading) {
-            let amount = fading * dot(belief, &mode.right);
-            later.iter_mut().zip(&mode.left).for_each(|(p, left)| *p += amount * left);
+        for (mode, fading) in self.modes[..len - 1].iter().zip(fading) {
+            let amount = fading * dot(belief, &mode.right[..len]);
+            later.iter_mut().zip(&mode.left[..len]).for_each(|(p, left)| *p += amount * left);
         }
         later.iter_mut().for_each(|p| *p = p.max(0.0));
     }
@@ -110,9 +118,10 @@ impl Chain {
     }
 }
 
-/// The phases that can occur.
+/// The phases that can occur, in the law or in the HED that stands in for it.
 fn phases(law: &Law) -> Vec<Phase> {
-    law.phases().unwrap_or_default().iter().copied().filter(|phase| phase.weight >= LEAST_WEIGHT).collect()
+    let hed = law.to_hed().law;
+    hed.phases().unwrap_or_default().iter().copied().filter(|phase| phase.weight >= LEAST_WEIGHT).collect()
 }
 
 /// The columns of G. With each phase's row divided by the root of its rate, S has ones on its diagonal

@@ -26,6 +26,7 @@ pub enum PolicyKind {
     /// implies slotted access, and counts time in whole slots, to the nearest.
     Greedy,
     /// `bayes`: the channel most likely idle given every verdict so far and the sensor's error rates.
+    /// It sees each law through [`Law::to_hed`](crate::Law::to_hed).
     Bayes,
     /// `clairvoyant`: the longest idle time left, else the soonest idle, by [`PolicySetup::future`].
     /// It is a yardstick for simulations, and reports the belief of `generalized`.

@@ -118,7 +118,7 @@ pub enum PolicyError {
     /// `clairvoyant` was not given one [`Activity`] a channel.
     #[error(
         "clairvoyant needs the true future of each channel, which only a simulator has: the band has \
-         {channels}, and {given} were given"
+         {channels}, and the setup gives {given}"
     )]
     NoFuture {
         /// The channels in the band.

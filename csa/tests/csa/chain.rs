@@ -8,6 +8,33 @@ type Matrix = Vec<Vec<f64>>;
 pub fn idle_probabilities(model: &ChannelModel, t: f64) -> (f64, f64) {
     let (off, on) = model.laws().unwrap();
     let (off, on) = (off.phases().unwrap(), on.phases().unwrap());
+    let moves = moves(off, on, t);
+    let idle_from = |side: &[Phase], rows: &[Vec<f64>]| {
+        let time = |phase: &Phase| phase.weight * phase.mean_s;
+        let idle =
+            side.iter().zip(rows).map(|(phase, row)| time(phase) * row[..off.len()].iter().sum::<f64>());
+        idle.sum::<f64>() / side.iter().map(time).sum::<f64>()
+    };
+    (idle_from(off, &moves[..off.len()]), idle_from(on, &moves[off.len()..]))
+}
+
+/// The forward algorithm, from the stationary state. Each step is a time in seconds, then the likelihood
+/// of a verdict if the channel is idle and if it is busy. Gives the last idle probability.
+pub fn filtered(model: &ChannelModel, steps: &[(f64, (f64, f64))]) -> f64 {
+    let (off, on) = model.laws().unwrap();
+    let (off, on) = (off.phases().unwrap(), on.phases().unwrap());
+    let mut belief: Vec<f64> = off.iter().chain(on).map(|phase| phase.weight * phase.mean_s).collect();
+    for &(t, (if_idle, if_busy)) in steps {
+        let moves = moves(off, on, t);
+        let arriving = |j: usize| belief.iter().zip(&moves).map(|(p, row)| p * row[j]).sum::<f64>();
+        belief =
+            (0..belief.len()).map(|j| arriving(j) * if j < off.len() { if_idle } else { if_busy }).collect();
+    }
+    belief[..off.len()].iter().sum::<f64>() / belief.iter().sum::<f64>()
+}
+
+/// exp(Qt), OFF phases first.
+fn moves(off: &[Phase], on: &[Phase], t: f64) -> Matrix {
     let phases = [off, on].concat();
     let is_off = |i: usize| i < off.len();
 
@@ -25,14 +52,7 @@ pub fn idle_probabilities(model: &ChannelModel, t: f64) -> (f64, f64) {
     for _ in 0..doublings as u32 {
         moves = square(&moves);
     }
-
-    let idle_from = |side: &[Phase], rows: &[Vec<f64>]| {
-        let time = |phase: &Phase| phase.weight * phase.mean_s;
-        let idle =
-            side.iter().zip(rows).map(|(phase, row)| time(phase) * row[..off.len()].iter().sum::<f64>());
-        idle.sum::<f64>() / side.iter().map(time).sum::<f64>()
-    };
-    (idle_from(off, &moves[..off.len()]), idle_from(on, &moves[off.len()..]))
+    moves
 }
 
 /// Squares a stochastic matrix, and keeps each row's sum from drifting off 1.

@@ -7,7 +7,7 @@ use serde_json::Value;
 use crate::{assert_near, chain, hed, markov, seeded};
 
 /// A law as a launch file writes it, if it is a list of phases.
-fn phase_list(text: &Value) -> Option<Law> {
+pub fn phase_list(text: &Value) -> Option<Law> {
     let table: toml::Table = format!("law = {}", text.as_str().unwrap()).parse().unwrap();
     let phase = |phase: &toml::Value| {
         let weight = &phase["weight"];
@@ -99,7 +99,7 @@ fn a_faint_phase_on_top_of_a_root_changes_nothing() {
 }
 
 /// Laws with means within 10^±`reach` s, rich in zero and faint weights and in equal and close means.
-fn laws(reach: f64) -> impl Strategy<Value = Law> {
+pub fn laws(reach: f64) -> impl Strategy<Value = Law> {
     let weight = prop_oneof![1 => Just(0.0), 3 => 0.01..1.0, 3 => (-18.0..0.0).prop_map(|e| 10f64.powf(e))];
     let mean = prop_oneof![
         4 => (-reach..reach).prop_map(|e| 10f64.powf(e)),
