@@ -1,6 +1,8 @@
 //! Arguments that several commands share.
 
-use idlehop_launch::Launch;
+use std::time::Duration;
+
+use idlehop_launch::{Launch, parse_duration};
 
 use crate::Failure;
 
@@ -17,5 +19,12 @@ pub struct LaunchArgs {
 impl LaunchArgs {
     pub fn load(&self) -> Result<Launch, Failure> {
         Ok(Launch::load(&self.launch, &self.set)?)
+    }
+}
+
+pub fn positive_duration(text: &str) -> Result<Duration, String> {
+    match parse_duration(text).map_err(|cause| cause.to_string())? {
+        Duration::ZERO => Err("it must be more than zero".into()),
+        duration => Ok(duration),
     }
 }

@@ -6,6 +6,7 @@ mod command;
 mod device;
 mod print;
 mod process;
+mod progress;
 mod summary;
 
 use std::process::ExitCode;
@@ -37,6 +38,14 @@ enum Command {
     Topic(command::topic::Args),
     /// Give each channel's idle probability after some verdicts
     Predict(command::predict::Args),
+    /// Save IQ from a radio, or from a simulated band, as SigMF
+    Record(command::record::Args),
+    /// Check drivers, devices and machines, or time a radio
+    Doctor(command::doctor::Args),
+    /// Compare policies in virtual time
+    Sim(command::sim::Args),
+    /// Repeat the paper's experiments, and judge its claims
+    Paper(command::paper::Args),
     /// Make the certificates for mutual TLS between machines
     Keys(command::keys::Args),
     /// How a launcher starts another machine's, through ssh
@@ -85,6 +94,10 @@ fn main() -> ExitCode {
         Command::Node(args) => command::node::run(args),
         Command::Topic(args) => command::topic::run(args),
         Command::Predict(args) => command::predict::run(args),
+        Command::Record(args) => command::record::run(args),
+        Command::Doctor(args) => command::doctor::run(args),
+        Command::Sim(args) => command::sim::run(args),
+        Command::Paper(args) => command::paper::run(args),
         Command::Keys(args) => command::keys::run(args),
         Command::Commissioned => command::launch::commissioned::run(),
         Command::Report(args) => command::report::run(args),

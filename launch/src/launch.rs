@@ -130,6 +130,14 @@ impl Launch {
         setup
     }
 
+    /// What each channel's primary user does in the run of this number. A live graph is run 0.
+    pub fn activities(&self, run: u64) -> Vec<idlehop_csa::Activity> {
+        let draw = |(channel, id): (&Channel, u16)| {
+            idlehop_csa::Activity::new(&channel.actual, self.seed, run, idlehop_csa::ChannelId(id))
+        };
+        self.channels.iter().zip(0..).map(draw).collect()
+    }
+
     /// The settings of each station's energy detector.
     pub fn detector(&self) -> DetectorSettings {
         let mut settings = DetectorSettings::new(modem::sample_rate(self.bandwidth), self.bandwidth);

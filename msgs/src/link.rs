@@ -176,6 +176,16 @@ pub enum Next {
         #[serde(default)]
         after_ns: u64,
     },
+    /// Send a burst here, then sense a channel, as slotted access does.
+    SendThenSense {
+        /// At most N_frame.
+        frames: u32,
+        /// Where to sense.
+        channel: ChannelId,
+        /// The time from the verdict to leaving for it, unless the burst takes longer.
+        #[serde(default)]
+        after_ns: u64,
+    },
 }
 
 /// What the policy believes after a verdict.

@@ -2,3 +2,5 @@
 
 pub mod air;
 pub mod band;
+pub mod paper;
+pub mod simulator;

@@ -1,6 +1,7 @@
 //! The MAC: frame scheduling and rendezvous.
 //!
-//! `transmitter` and `receiver` are the state machines. `tx_loop` and `rx_loop` drive them over the bus.
+//! [`Transmitter`] and [`Receiver`] are the state machines. [`run`] drives them over the bus, and the
+//! simulator drives them in virtual time.
 
 mod exchange;
 mod outbox;
@@ -14,6 +15,8 @@ mod tx_loop;
 use idlehop_csa::{ChannelId, Time};
 use idlehop_msgs::Station;
 
+pub use self::receiver::{Receiver, Watch};
+pub use self::transmitter::{Burst, Overruled, Step, Transmitter};
 use crate::radio::Link;
 use crate::{Context, NodeError};
 
@@ -33,9 +36,11 @@ pub enum Rendezvous {
 
 /// A window to sense.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Sense {
-    channel: ChannelId,
-    start: Time,
+pub struct Sense {
+    /// Where.
+    pub channel: ChannelId,
+    /// When it begins.
+    pub start: Time,
 }
 
 /// Runs `station`'s MAC until it is stopped.

@@ -6,9 +6,16 @@ use super::Sense;
 
 /// What the receiver does next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Watch {
+pub enum Watch {
+    /// Sense a channel, and hand back the verdict.
     Sense(Sense),
-    Listen { channel: ChannelId, until: Time },
+    /// Demodulate, and hand back the first frame.
+    Listen {
+        /// Where.
+        channel: ChannelId,
+        /// When to give up.
+        until: Time,
+    },
 }
 
 #[derive(Clone, Copy)]
@@ -19,7 +26,8 @@ enum State {
     Locked(Time),
 }
 
-pub(super) struct Receiver {
+/// The receiver's MAC.
+pub struct Receiver {
     timing: Timing,
     channels: usize,
     channel: ChannelId,
@@ -29,6 +37,7 @@ pub(super) struct Receiver {
 }
 
 impl Receiver {
+    /// A receiver that starts on the first of `channels`.
     pub fn new(timing: Timing, channels: usize) -> Self {
         Self { timing, channels, channel: ChannelId(0), state: State::Arriving, last: None }
     }

@@ -44,7 +44,7 @@ fn ideal_rendezvous_repeats_nothing() {
     let mut transmitter = Transmitter::new(Timing::default(), 4, Rendezvous::Ideal);
     let burst = burst(&mut transmitter, 4);
     assert_eq!((burst.start, sequences(burst)), (ms(55), vec![0, 1, 2, 3]));
-    assert_eq!(transmitter.on_sent(ms(855)).start, ms(1005));
+    assert_eq!(transmitter.on_sent(ms(855)), Step::Stay(Sense { channel: ChannelId(0), start: ms(1005) }));
 }
 
 #[test]
@@ -109,7 +109,8 @@ proptest! {
                     let end = burst.start + timing.frame_period() * burst.frames;
                     prop_assert_eq!((state, burst.channel), (Occupancy::Idle, sense.channel));
                     prop_assert!(burst.frames > 0 && end + timing.rx_mode <= at + timing.pu_allow);
-                    transmitter.on_sent(end)
+                    let Step::Stay(next) = transmitter.on_sent(end) else { panic!("a plain burst stays") };
+                    next
                 }
                 Step::Stay(next) | Step::Switch(_, next) => next,
             };

@@ -6,16 +6,19 @@ use idlehop_csa::{Advice, ChannelId, Occupancy, Time, Timing};
 
 use super::{Rendezvous, Sense};
 
-/// A policy may ask for a wait of this, or of `backoff` if that is longer.
+/// A policy may ask for a wait of this, or of `backoff` or a slot if those are longer.
 const LONGEST_WAIT: Duration = Duration::from_secs(60);
 
 /// Frames to send back to back.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Burst {
+pub struct Burst {
+    /// Where.
     pub channel: ChannelId,
     /// The end of the window that found the channel idle.
     pub sensed: Time,
+    /// When the first frame begins.
     pub start: Time,
+    /// How many there are.
     pub frames: u32,
     first_sequence: u32,
     /// How often the first sequence number is still to be repeated. It may spill into the next burst.
@@ -24,14 +27,16 @@ pub(super) struct Burst {
 
 impl Burst {
     /// The sequence number of the frame at `index`.
+    #[inline]
     pub fn sequence(&self, index: u32) -> u32 {
         self.first_sequence.wrapping_add(index.saturating_sub(self.copies))
     }
 }
 
-/// What to do after a verdict.
+/// What the transmitter does next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Step {
+pub enum Step {
+    /// Send, and hand back the burst's end.
     Send(Burst),
     /// Sense the same channel again.
     Stay(Sense),
@@ -41,20 +46,23 @@ pub(super) enum Step {
 
 /// Why advice was not followed as given.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-pub(super) enum Overruled {
+#[non_exhaustive]
+#[expect(missing_docs, reason = "each message says it")]
+pub enum Overruled {
     #[error("it says to send on a channel that was not found idle")]
     NotIdle,
     #[error("a burst has from 1 to N_frame frames")]
     BurstLength,
     #[error("it names a channel that the band does not have")]
     NoSuchChannel,
-    #[error("its wait is longer than a minute and than `backoff`")]
+    #[error("its wait is longer than a minute, than `backoff` and than a slot")]
     LongWait,
     #[error("this version does not know it")]
     Unknown,
 }
 
-pub(super) struct Transmitter {
+/// The transmitter's MAC.
+pub struct Transmitter {
     timing: Timing,
     channels: usize,
     n_frame: u32,
@@ -62,9 +70,13 @@ pub(super) struct Transmitter {
     channel: ChannelId,
     sequence: u32,
     copies: u32,
+    longest_wait: Duration,
+    /// Where to go after the present burst, and when at the earliest, if not to the same channel at once.
+    onward: Option<(ChannelId, Time)>,
 }
 
 impl Transmitter {
+    /// A transmitter that starts on the first of `channels`.
     pub fn new(timing: Timing, channels: usize, rendezvous: Rendezvous) -> Self {
         let copies = if rendezvous == Rendezvous::Cogmac { timing.extra_copies(channels) } else { 0 };
         // The receiver has to find the first channel too.
@@ -76,15 +88,19 @@ impl Transmitter {
             channel: ChannelId(0),
             sequence: 0,
             copies,
+            longest_wait: LONGEST_WAIT.max(timing.backoff).max(timing.pu_allow + timing.switch),
+            onward: None,
         }
     }
 
     /// Senses the present channel from `now`: the first step, and the one after a restart of the radio.
+    #[inline]
     pub fn sense_at(&self, now: Time) -> Sense {
         Sense { channel: self.channel, start: now }
     }
 
     /// Takes the verdict on the window that ended `at`, with the policy's answer to it.
+    #[inline]
     pub fn on_verdict(
         &mut self,
         at: Time,
@@ -92,17 +108,22 @@ impl Transmitter {
         advice: Option<Advice>,
     ) -> (Step, Option<Overruled>) {
         let overruled = match advice {
-            Some(Advice::Send { .. }) if state != Occupancy::Idle => Overruled::NotIdle,
-            Some(Advice::Send { frames }) => {
-                let allowed = frames.min(self.n_frame);
-                let step = if allowed == 0 { Step::Stay(self.sense_at(at)) } else { self.send(at, allowed) };
-                return (step, (allowed != frames || frames == 0).then_some(Overruled::BurstLength));
+            Some(Advice::Send { .. } | Advice::SendThenSense { .. }) if state != Occupancy::Idle => {
+                Overruled::NotIdle
             }
-            Some(Advice::Sense { channel, .. }) if channel.index() >= self.channels => {
+            Some(Advice::Send { frames }) => return self.send(at, frames, None),
+            Some(Advice::Sense { channel, .. } | Advice::SendThenSense { channel, .. })
+                if channel.index() >= self.channels =>
+            {
                 Overruled::NoSuchChannel
             }
-            Some(Advice::Sense { after, .. }) if after > LONGEST_WAIT.max(self.timing.backoff) => {
+            Some(Advice::Sense { after, .. } | Advice::SendThenSense { after, .. })
+                if after > self.longest_wait =>
+            {
                 Overruled::LongWait
+            }
+            Some(Advice::SendThenSense { frames, channel, after }) => {
+                return self.send(at, frames, Some((channel, at + after)));
             }
             Some(Advice::Sense { channel, after }) => return (self.sense(channel, at + after), None),
             _ => Overruled::Unknown,
@@ -111,11 +132,27 @@ impl Transmitter {
     }
 
     /// Takes the end of a burst.
-    pub fn on_sent(&self, end: Time) -> Sense {
-        self.sense_at(end + self.timing.rx_mode)
+    #[inline]
+    pub fn on_sent(&mut self, end: Time) -> Step {
+        let ready = end + self.timing.rx_mode;
+        match self.onward {
+            None => Step::Stay(self.sense_at(ready)),
+            Some((channel, at)) => self.sense(channel, at.max(ready)),
+        }
     }
 
-    fn send(&mut self, sensed: Time, frames: u32) -> Step {
+    #[inline]
+    fn send(
+        &mut self,
+        sensed: Time,
+        asked: u32,
+        onward: Option<(ChannelId, Time)>,
+    ) -> (Step, Option<Overruled>) {
+        let frames = asked.min(self.n_frame);
+        if frames == 0 {
+            return (Step::Stay(self.sense_at(sensed)), Some(Overruled::BurstLength));
+        }
+        self.onward = onward;
         let burst = Burst {
             channel: self.channel,
             sensed,
@@ -126,9 +163,10 @@ impl Transmitter {
         };
         self.sequence = burst.sequence(frames);
         self.copies = self.copies.saturating_sub(frames);
-        Step::Send(burst)
+        (Step::Send(burst), (frames != asked).then_some(Overruled::BurstLength))
     }
 
+    #[inline]
     fn sense(&mut self, channel: ChannelId, at: Time) -> Step {
         if channel == self.channel {
             return Step::Stay(self.sense_at(at));

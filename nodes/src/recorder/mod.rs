@@ -19,7 +19,7 @@ use serde::Serialize;
 use tokio::runtime::Handle;
 
 pub use self::ledger::Ledger;
-pub use self::tally::Energy;
+pub use self::tally::{Energy, Tally};
 use crate::context::blocking;
 use crate::radio::Link;
 use crate::{Context, NodeError};

@@ -2,10 +2,8 @@
 
 use std::time::Duration;
 
-use idlehop_csa::{Occupancy, Time};
+use idlehop_csa::{Occupancy, Time, Timing};
 use idlehop_msgs::Summary;
-
-use super::Settings;
 
 /// What the transmitter draws in each state.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -20,14 +18,22 @@ pub struct Energy {
     pub switch_j: f64,
 }
 
+/// What has happened in a run so far.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Tally {
+pub struct Tally {
+    /// The transmitter's changes of channel.
     pub switches: u64,
+    /// Frames that left the antenna.
     pub sent: u64,
+    /// Frames that were waited out.
     pub withheld: u64,
+    /// Frames that overlapped an ON time.
     pub collided: u64,
+    /// Distinct frames that arrived.
     pub received: u64,
+    /// Copies that arrived.
     pub duplicated: u64,
+    /// The longest time from a primary user's return to the end of the burst that it fell in.
     pub longest_interference: Duration,
     windows: u64,
     searching_since: Option<Time>,
@@ -37,6 +43,7 @@ pub(super) struct Tally {
 
 impl Tally {
     /// Counts the transmitter's verdict on a window that ended `at`.
+    #[inline]
     pub fn sensed(&mut self, at: Time, state: Occupancy) {
         self.windows += 1;
         match (state, self.searching_since) {
@@ -50,13 +57,14 @@ impl Tally {
         }
     }
 
-    pub fn summary(&self, settings: &Settings, elapsed: Duration) -> Summary {
-        let (elapsed, frame) = (elapsed.as_secs_f64(), settings.timing.frame.as_secs_f64());
+    /// The figures that follow, all but `throughput_bps`, which depends on the modem.
+    pub fn summary(&self, timing: &Timing, energy: Energy, elapsed: Duration) -> Summary {
+        let (elapsed, frame) = (elapsed.as_secs_f64(), timing.frame.as_secs_f64());
         let a_second = |amount: f64| if elapsed > 0.0 { amount / elapsed } else { 0.0 };
         let ratio = |part: f64, whole: u64| (whole > 0).then(|| part / whole as f64);
-        let sensing = self.windows as f64 * settings.timing.sense.as_secs_f64();
+        let sensing = self.windows as f64 * timing.sense.as_secs_f64();
         let sending = self.sent as f64 * frame;
-        let Energy { sense_w, transmit_w, idle_w, switch_j } = settings.energy;
+        let Energy { sense_w, transmit_w, idle_w, switch_j } = energy;
 
         let mut summary = Summary::default();
         summary.duration_s = elapsed;
@@ -70,18 +78,12 @@ impl Tally {
             + sending * transmit_w
             + (elapsed - sensing - sending).max(0.0) * idle_w
             + summary.switch_energy_j;
-        if settings.has_receiver {
-            summary.frames_received = Some(self.received);
-            summary.frames_duplicated = Some(self.duplicated);
-            summary.throughput = Some(a_second(self.received as f64 * frame));
-            summary.throughput_bps =
-                Some(a_second(self.received as f64 * 8.0 * settings.payload_bytes as f64));
-        }
-        if settings.has_pu {
-            summary.frames_collided = Some(self.collided);
-            summary.collision_ratio = ratio(self.collided as f64, self.sent);
-            summary.longest_interference_s = Some(self.longest_interference.as_secs_f64());
-        }
+        summary.frames_received = Some(self.received);
+        summary.frames_duplicated = Some(self.duplicated);
+        summary.throughput = Some(a_second(self.received as f64 * frame));
+        summary.frames_collided = Some(self.collided);
+        summary.collision_ratio = ratio(self.collided as f64, self.sent);
+        summary.longest_interference_s = Some(self.longest_interference.as_secs_f64());
         summary
     }
 }

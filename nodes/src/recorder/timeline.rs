@@ -216,7 +216,19 @@ impl Timeline {
     }
 
     pub fn summary(&self) -> Summary {
-        self.tally.summary(&self.settings, self.counted - self.origin.unwrap_or(Time::NEVER))
+        let Settings { timing, energy, payload_bytes, has_receiver, has_pu, .. } = self.settings;
+        let mut summary =
+            self.tally.summary(&timing, energy, self.counted - self.origin.unwrap_or(Time::NEVER));
+        if !has_receiver {
+            (summary.frames_received, summary.frames_duplicated, summary.throughput) = (None, None, None);
+        }
+        if !has_pu {
+            (summary.frames_collided, summary.collision_ratio, summary.longest_interference_s) =
+                (None, None, None);
+        }
+        let bit_rate = 8.0 * payload_bytes as f64 / timing.frame.as_secs_f64();
+        summary.throughput_bps = summary.throughput.map(|share| share * bit_rate);
+        summary
     }
 
     pub fn channels(&self) -> Channels {

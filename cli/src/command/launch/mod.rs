@@ -9,13 +9,13 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use idlehop_launch::supervisor::{Options, Supervisor, this_machine};
-use idlehop_launch::{Launch, format_duration, parse_duration};
+use idlehop_launch::{Launch, format_duration};
 use idlehop_msgs::{Ending, Kind, Summary};
 use idlehop_nodes::recorder;
 
 use self::console::Console;
 use self::status::Status;
-use crate::args::LaunchArgs;
+use crate::args::{LaunchArgs, positive_duration};
 use crate::{Failure, print, process, summary};
 
 /// A launcher that starts the others expects them at once.
@@ -43,13 +43,6 @@ pub struct Args {
     /// Print the summary as JSON
     #[arg(long)]
     json: bool,
-}
-
-fn positive_duration(text: &str) -> Result<Duration, String> {
-    match parse_duration(text).map_err(|cause| cause.to_string())? {
-        Duration::ZERO => Err("it must be more than zero".into()),
-        duration => Ok(duration),
-    }
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {

@@ -1,6 +1,5 @@
 //! Builds a built-in node from the launch file, and hands it its devices.
 
-use idlehop_csa::{Activity, ChannelId};
 use idlehop_launch::{Device, Launch, Node};
 use idlehop_msgs::{Kind, Station};
 use idlehop_nodes::{AIR_CLOCK, CAPTURE_CLOCK, Context, NodeError, belief, mac, pu, radio, recorder, sensor};
@@ -34,8 +33,7 @@ pub(super) async fn run(context: &Context, assignment: &Assignment) -> Result<()
         (Kind::Mac, Some(station)) => mac::run(context, station, link, launch.rendezvous).await,
         (Kind::Pu, _) => {
             let mut primaries = Vec::new();
-            for (index, channel) in launch.channels.iter().enumerate() {
-                let periods = Activity::new(&channel.actual, launch.seed, 0, ChannelId(index as u16));
+            for (index, (channel, periods)) in launch.channels.iter().zip(launch.activities(0)).enumerate() {
                 primaries.push(pu::Primary {
                     device: open(context, assignment, index).await?,
                     frequency: channel.frequency,

@@ -1,0 +1,138 @@
+//! `idlehop sim`: compares policies in virtual time.
+
+mod output;
+mod sweep;
+
+use std::time::Duration;
+
+use idlehop_csa::PolicyKind;
+use idlehop_launch::Launch;
+use idlehop_sim::simulator::{Progress, SimError, Trial, simulate};
+
+use self::output::Row;
+use self::sweep::{Point, Sweep};
+use crate::args::{LaunchArgs, positive_duration};
+use crate::{Failure, print, progress};
+
+/// With no duration, a run lasts this many times `pu_allow`.
+const USUAL_BURSTS: u32 = 100_000;
+const MAX_RUNS_IN_ALL: u64 = 10_000_000;
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  idlehop sim testbed --policy predictive,generalized\n  \
+                        idlehop sim testbed --sweep mac.pu_allow=1s,2s,3s --csv")]
+pub struct Args {
+    #[command(flatten)]
+    launch: LaunchArgs,
+    /// The policies to compare; differences are against the first [default: the file's]
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    policy: Vec<PolicyKind>,
+    /// The radio time of each run [default: the file's, else 100,000 times mac.pu_allow]
+    #[arg(long, value_name = "T", value_parser = positive_duration, allow_hyphen_values = true)]
+    duration: Option<Duration>,
+    /// Independent runs of each policy and point
+    #[arg(long, value_name = "N", default_value_t = 16, allow_hyphen_values = true)]
+    runs: u32,
+    /// The root of every random stream [default: the file's]
+    #[arg(long, value_name = "S")]
+    seed: Option<u64>,
+    /// Try each value of a key; several sweeps make a grid
+    #[arg(long, value_name = "KEY=V1,V2", value_parser = sweep::parse)]
+    sweep: Vec<Sweep>,
+    /// Print JSON
+    #[arg(long, conflicts_with = "csv")]
+    json: bool,
+    /// Print CSV
+    #[arg(long)]
+    csv: bool,
+}
+
+pub fn run(args: Args) -> Result<(), Failure> {
+    let points = sweep::grid(&args.sweep)?;
+    let trials = trials(&args, &points)?;
+    let runs = trials.len() as u64 * u64::from(args.runs);
+    if runs > MAX_RUNS_IN_ALL {
+        return Err(Failure::Input(format!(
+            "that makes {runs} runs in all, and the limit is {MAX_RUNS_IN_ALL}"
+        )));
+    }
+    let progress = Progress::default();
+    let outcomes = progress::watch(runs, &progress, || simulate(&trials, &progress))?;
+    if let Some(cause) =
+        outcomes.iter().filter_map(|o| o.as_ref().err()).find(|c| !matches!(c, SimError::Cancelled))
+    {
+        return Err(Failure::Input(cause.to_string()));
+    }
+
+    let width = args.policy.len().max(1);
+    let mut rows = Vec::new();
+    for ((point, trials), outcomes) in points.iter().zip(trials.chunks(width)).zip(outcomes.chunks(width)) {
+        let Ok(all) = outcomes.iter().map(Result::as_ref).collect::<Result<Vec<_>, _>>() else { continue };
+        for (index, (trial, &runs)) in trials.iter().zip(&all).enumerate() {
+            rows.push(Row {
+                point,
+                trial,
+                runs,
+                against: (index > 0).then(|| (trials[0].launch().policy, all[0])),
+            });
+        }
+    }
+    match (args.json, args.csv) {
+        (true, _) => print::json(&output::json(&rows))?,
+        (_, true) => print::text(&output::csv(&rows))?,
+        _ if rows.is_empty() => {}
+        _ => print::text(&output::tables(&rows))?,
+    }
+    if rows.len() < trials.len() {
+        return Err(Failure::Run(format!(
+            "interrupted: {} of {} points were finished",
+            rows.len() / width,
+            points.len()
+        )));
+    }
+    Ok(())
+}
+
+/// One trial for each point and policy, with the policy changing fastest.
+fn trials(args: &Args, points: &[Point]) -> Result<Vec<Trial>, Failure> {
+    let flags = [
+        ("belief.policy", "--policy", !args.policy.is_empty()),
+        ("seed", "--seed", args.seed.is_some()),
+        ("duration", "--duration", args.duration.is_some()),
+    ];
+    for (key, flag, given) in flags {
+        if given && args.sweep.iter().any(|sweep| sweep.key == key) {
+            return Err(Failure::Input(format!(
+                "--sweep {key} and {flag} set the same thing: give one of them"
+            )));
+        }
+    }
+    let (mut trials, mut usual) = (Vec::new(), None);
+    for point in points {
+        let mut launch = load(&args.launch, point)?;
+        launch.seed = args.seed.unwrap_or(launch.seed);
+        // Every point gets the first one's, so that a sweep of pu_allow compares like with like.
+        let usual = *usual.get_or_insert(launch.timing.pu_allow * USUAL_BURSTS);
+        let duration = args.duration.or(launch.duration).unwrap_or(usual);
+        let own = [launch.policy];
+        for &policy in if args.policy.is_empty() { &own[..] } else { &args.policy } {
+            launch.policy = policy;
+            let trial = Trial::new(launch.clone(), duration, args.runs);
+            trials.push(trial.map_err(|cause| match cause {
+                SimError::Runs(_) => Failure::Input(format!("--runs: {cause}")),
+                _ => Failure::Input(format!("{}: {cause}", args.launch.launch)),
+            })?);
+        }
+    }
+    Ok(trials)
+}
+
+fn load(args: &LaunchArgs, point: &Point) -> Result<Launch, Failure> {
+    let swept: Vec<String> = point.iter().map(|(key, value)| format!("{key}={value}")).collect();
+    Launch::load(&args.launch, &[&args.set[..], &swept].concat()).map_err(|error| {
+        let blame = |message: String, set: &String| {
+            message.replace(&format!("--set {set}"), &format!("--sweep {set}"))
+        };
+        Failure::Input(swept.iter().fold(error.to_string(), blame))
+    })
+}

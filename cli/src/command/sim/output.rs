@@ -1,0 +1,116 @@
+//! The simulator's results as tables, JSON or CSV.
+
+use idlehop_csa::PolicyKind;
+use idlehop_launch::format_duration;
+use idlehop_msgs::FORMAT;
+use idlehop_sim::simulator::{Estimate, Metric, Runs, Trial};
+use idlehop_view::{csv, with_interval};
+use serde_json::{Map, Value, json};
+
+use super::sweep::Point;
+use crate::print;
+use crate::summary::or_dash;
+
+/// One policy at one point of the sweep.
+pub struct Row<'a> {
+    pub point: &'a Point,
+    pub trial: &'a Trial,
+    pub runs: &'a Runs,
+    /// The first policy at the same point, unless this is it.
+    pub against: Option<(PolicyKind, &'a Runs)>,
+}
+
+impl Row<'_> {
+    /// The swept values and the policy.
+    fn labels(&self) -> impl Iterator<Item = String> {
+        self.point.iter().map(|(_, value)| value.clone()).chain([self.trial.launch().policy.to_string()])
+    }
+}
+
+/// The names of those labels.
+fn headings<'a>(rows: &[Row<'a>]) -> impl Iterator<Item = &'a str> {
+    rows.first().into_iter().flat_map(|row| row.point).map(|(key, _)| key.as_str()).chain(["policy"])
+}
+
+pub fn json(rows: &[Row<'_>]) -> Value {
+    let result = |row: &Row<'_>| {
+        let set: Map<String, Value> =
+            row.point.iter().map(|(key, value)| (key.clone(), json!(value))).collect();
+        let mut result = json!({
+            "policy": row.trial.launch().policy.to_string(),
+            "set": set,
+            "seed": row.trial.launch().seed,
+            "runs": row.trial.runs(),
+            "duration_s": row.trial.duration().as_secs_f64(),
+        });
+        for &metric in Metric::ALL {
+            result[metric.name()] = json!(row.runs.estimate(metric));
+        }
+        if let Some((policy, first)) = row.against {
+            result["difference"] = json!({ "against": policy.to_string() });
+            for &metric in Metric::ALL {
+                result["difference"][metric.name()] = json!(row.runs.minus(first, metric));
+            }
+        }
+        result
+    };
+    json!({ "format": FORMAT, "results": rows.iter().map(result).collect::<Vec<_>>() })
+}
+
+pub fn csv(rows: &[Row<'_>]) -> String {
+    let paired = rows.iter().any(|row| row.against.is_some());
+    let columns = |suffix: &'static str| {
+        Metric::ALL
+            .iter()
+            .flat_map(move |metric| ["", "_ci95"].map(|end| format!("{}{suffix}{end}", metric.name())))
+    };
+    let header =
+        headings(rows).map(String::from).chain(columns("")).chain(columns("_difference").filter(|_| paired));
+    let line = |row: &Row<'_>| {
+        let none = Estimate { mean: None, ci95: None };
+        let own = Metric::ALL.iter().map(|&metric| row.runs.estimate(metric));
+        let differences = Metric::ALL
+            .iter()
+            .map(|&metric| row.against.map_or(none, |(_, first)| row.runs.minus(first, metric)));
+        let numbers =
+            own.chain(differences.filter(|_| paired)).flat_map(|estimate| [estimate.mean, estimate.ci95]);
+        csv::row(row.labels().chain(numbers.map(|number| number.map(|n| n.to_string()).unwrap_or_default())))
+    };
+    std::iter::once(csv::row(header)).chain(rows.iter().map(line)).collect::<Vec<_>>().join("\n")
+}
+
+/// The means, and below them the paired differences. `rows` is not empty.
+pub fn tables(rows: &[Row<'_>]) -> String {
+    let header: Vec<&str> = headings(rows).chain(Metric::ALL.iter().map(|metric| metric.name())).collect();
+    let mean = |row: &Row<'_>, metric| {
+        let Estimate { mean, ci95 } = row.runs.estimate(metric);
+        or_dash(mean, |mean| with_interval(mean, ci95))
+    };
+    let change = |row: &Row<'_>, metric| {
+        let percent = row.against.and_then(|(_, first)| {
+            let (difference, base) =
+                (row.runs.minus(first, metric), first.estimate(metric).mean.filter(|&base| base > 0.0)?);
+            Some((difference.mean? * 100.0 / base, difference.ci95.map(|ci95| ci95 * 100.0 / base)))
+        });
+        or_dash(percent, |(mean, ci95)| {
+            format!("{}{}", if mean > 0.0 { "+" } else { "" }, with_interval(mean, ci95))
+        })
+    };
+    let table = |rows: &mut dyn Iterator<Item = &Row<'_>>, cell: &dyn Fn(&Row<'_>, Metric) -> String| {
+        let cells =
+            rows.map(|row| row.labels().chain(Metric::ALL.iter().map(|&metric| cell(row, metric))).collect());
+        print::table(&header, &cells.collect::<Vec<_>>())
+    };
+    let first = rows[0].trial;
+    let mut text =
+        format!("{}: the mean and its 95% interval, over {} runs", first.launch().name, first.runs());
+    if rows.iter().all(|row| row.trial.duration() == first.duration()) {
+        text += &format!(" of {}", format_duration(first.duration()));
+    }
+    text += &format!("\n\n{}", table(&mut rows.iter(), &mean));
+    if let Some((policy, _)) = rows.iter().find_map(|row| row.against) {
+        let changes = table(&mut rows.iter().filter(|row| row.against.is_some()), &change);
+        text += &format!("\n\nThe change in % against {policy}, paired run by run\n\n{changes}");
+    }
+    text
+}

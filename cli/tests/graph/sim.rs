@@ -1,0 +1,80 @@
+//! `idlehop sim` as its users run it, and its agreement with the live graph.
+
+use std::time::Duration;
+
+use nix::sys::signal::Signal;
+use serde_json::Value;
+
+use crate::harness::{Graph, LIGHT, MAX_SPEED, Process, idlehop, signal, stdout};
+
+fn sim(line: &str) -> std::process::Command {
+    idlehop(&line.split(' ').collect::<Vec<_>>())
+}
+
+fn results(line: &str) -> Vec<Value> {
+    let output: Value = serde_json::from_str(&stdout(sim(line).arg("--json").output().unwrap())).unwrap();
+    output["results"].as_array().unwrap().clone()
+}
+
+#[test]
+fn the_live_graph_and_the_simulator_agree_on_a_seed() {
+    for setting in
+        ["mac.rendezvous=ideal", "mac.rendezvous=cogmac", "belief.policy=bayes", "mac.access=slotted"]
+    {
+        let live =
+            Graph::launch("quick", &[LIGHT, MAX_SPEED, &["--duration", "20s", "--set", setting]]).summary();
+        let simulated = &results(&format!("sim quick --duration 20s --runs 1 --set {setting}"))[0];
+        for (metric, tolerance) in [("throughput", 0.03), ("switches_per_s", 0.15)] {
+            let ratio = live[metric].as_f64().unwrap() / simulated[metric]["mean"].as_f64().unwrap();
+            assert!((ratio - 1.0).abs() < tolerance, "{setting}: {metric} is {ratio} times the simulator's");
+        }
+    }
+}
+
+#[test]
+fn a_sweep_gives_each_policy_at_each_point_in_json_and_csv_alike() {
+    let line = "sim testbed --policy predictive,generalized --duration 2000s --runs 3 --seed 7 \
+                --sweep mac.pu_allow=1s,3s --sweep channel.ch2.on={kind=fixed,length=2s},{kind=exponential,mean=2s}";
+    let (results, csv) = (results(line), stdout(sim(line).arg("--csv").output().unwrap()));
+    assert_eq!((results.len(), csv.lines().count()), (8, 9));
+    let last = &results[7];
+    assert_eq!((&last["policy"], &last["set"]["mac.pu_allow"]), (&"generalized".into(), &"3s".into()));
+    let mean = |result: &Value| result["switches_per_s"]["mean"].as_f64().unwrap();
+    assert!((mean(&last["difference"]) - (mean(last) - mean(&results[6]))).abs() < 1e-12);
+    let row = format!("3s,\"{{kind=exponential,mean=2s}}\",generalized,{},", mean(last));
+    assert!(csv.lines().last().unwrap().starts_with(&row), "{csv}");
+}
+
+#[test]
+fn wrong_arguments_are_named_with_status_2() {
+    for (line, words) in [
+        ("--policy generalised", "no policy \"generalised\""),
+        ("--sweep mac.pu_alow=1s,2s", "--sweep mac.pu_alow=1s"),
+        ("--sweep mac.pu_allow=1s,,2s", "empty"),
+        ("--runs 0", "--runs"),
+        ("--set mac.sense=0s", "mac.sense"),
+        ("--set channel.ch1.off={kind=pareto,shape=1,scale=1s}", "shape"),
+        ("--set mac.sense=1ns --set mac.switch=0s", "could never finish"),
+    ] {
+        let output = sim(&format!("sim testbed {line}")).output().unwrap();
+        let message = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.code() == Some(2) && message.contains(words), "{line}: {message}");
+    }
+}
+
+#[test]
+fn ctrl_c_keeps_the_points_that_were_finished() {
+    let mut command = sim("sim testbed --runs 1 --sweep duration=1s,2s,3e9s,3.1e9s --csv");
+    let mut process = Process::spawn(command.env("RAYON_NUM_THREADS", "1"));
+    // The first two points take microseconds, so a second of CPU time is far into the third.
+    let stat = format!("/proc/{}/stat", process.child.id());
+    while std::fs::read_to_string(&stat).unwrap().split(' ').nth(13).unwrap().parse::<u32>().unwrap() < 100 {
+        std::thread::sleep(Duration::from_millis(20));
+    }
+    signal(process.child.id(), Signal::SIGINT);
+    let (status, output) = process.finish();
+    assert!(
+        status == Some(1) && output.contains("2s,generalized,") && output.contains("2 of 4 points"),
+        "{output}"
+    );
+}

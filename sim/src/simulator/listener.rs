@@ -1,0 +1,66 @@
+//! Steps the receiver's state machine in virtual time, just behind the transmitter.
+
+use idlehop_csa::{ChannelId, Time, Timing};
+use idlehop_nodes::mac::{Receiver, Watch};
+
+use super::band::Band;
+
+/// A frame on the air.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Frame {
+    pub channel: ChannelId,
+    pub start: Time,
+    pub end: Time,
+    pub sequence: u32,
+    /// No primary user overlaps it.
+    pub clean: bool,
+}
+
+pub(super) struct Listener {
+    receiver: Receiver,
+    timing: Timing,
+    band: Band,
+    doing: Watch,
+    /// Since when it has listened without a break.
+    since: Time,
+    /// The last frame on each channel ended then.
+    energy_until: Vec<Time>,
+}
+
+impl Listener {
+    pub fn new(timing: Timing, channels: usize, band: Band) -> Self {
+        let mut receiver = Receiver::new(timing, channels);
+        let doing = receiver.next(Time::ZERO);
+        Self { receiver, timing, band, doing, since: Time::ZERO, energy_until: vec![Time::ZERO; channels] }
+    }
+
+    /// Runs up to the end of `frame`. If that arrives, says whether it is new.
+    pub fn offer(&mut self, frame: Frame) -> Option<bool> {
+        let mut arrival = None;
+        loop {
+            match self.doing {
+                Watch::Sense(sense) => {
+                    let end = sense.start + self.timing.sense;
+                    if end > frame.end {
+                        break;
+                    }
+                    let busy = self.band.period(sense.channel, end).busy
+                        || self.energy_until[sense.channel.index()] > sense.start
+                        || (sense.channel == frame.channel && end > frame.start);
+                    self.receiver.on_verdict(end, self.band.verdict(busy));
+                    (self.doing, self.since) = (self.receiver.next(end), end);
+                }
+                Watch::Listen { until, .. } if until < frame.end => self.doing = self.receiver.next(until),
+                Watch::Listen { channel, .. } => {
+                    if frame.clean && channel == frame.channel && self.since <= frame.start {
+                        arrival = Some(self.receiver.on_frame(frame.end, 0, frame.sequence));
+                        self.doing = self.receiver.next(frame.end);
+                    }
+                    break;
+                }
+            }
+        }
+        self.energy_until[frame.channel.index()] = frame.end;
+        arrival
+    }
+}

@@ -1,0 +1,26 @@
+//! The virtual-time simulator: the live nodes' own MAC and policies, with no bus and no samples.
+//!
+//! A [`Trial`] is some runs of one launch file, and [`simulate`] spreads trials over all cores. Run `n`
+//! of a seed meets the same primary users under every policy, and run 0 meets those of a live graph.
+//!
+//! ```
+//! use std::time::Duration;
+//!
+//! use idlehop_launch::Launch;
+//! use idlehop_sim::simulator::{Metric, Trial};
+//!
+//! let runs = Trial::new(Launch::load("testbed", &[])?, Duration::from_secs(10_000), 4)?.run()?;
+//! assert!((0.7..0.8).contains(&runs.estimate(Metric::Throughput).mean.unwrap()));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod band;
+mod batch;
+mod listener;
+mod run;
+mod stats;
+mod trial;
+
+pub use batch::{Progress, simulate};
+pub use stats::{Estimate, Metric, Runs};
+pub use trial::{SimError, Trial};

@@ -1,0 +1,138 @@
+//! Some runs of one launch file, checked to be something that can finish.
+
+use std::time::Duration;
+
+use idlehop_csa::{Activity, PolicyError, PolicyKind, stream};
+use idlehop_launch::{Launch, Rendezvous, format_duration};
+use idlehop_msgs::Summary;
+use rand::Rng;
+
+use super::run::Run;
+use super::{Progress, Runs, simulate};
+
+const MAX_RUNS: u32 = 100_000;
+const CENTURY: Duration = Duration::from_secs(36_525 * 86_400);
+/// At some tens of nanoseconds each, this many steps take hours.
+const MAX_STEPS: f64 = 1e12;
+/// A run reports its progress, and looks whether it is cancelled, after this many verdicts.
+const STRIDE: u32 = 1 << 12;
+const POLICY: u64 = u64::from_be_bytes(*b"run-seed");
+
+/// Why a trial cannot be run.
+#[derive(Clone, Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum SimError {
+    /// The number of runs is out of range.
+    #[error("there must be from 1 to {MAX_RUNS} runs, not {0}")]
+    Runs(u32),
+    /// The duration is out of range.
+    #[error("the duration must be more than zero, and at most 100 years")]
+    Duration,
+    /// One run would take too long.
+    #[error(
+        "a run of {} could never finish: {cause} would take {steps:.0e} steps, and the limit is {MAX_STEPS:e}; \
+         shorten the duration",
+        format_duration(*.duration)
+    )]
+    Endless {
+        /// The duration asked for.
+        duration: Duration,
+        /// What makes the steps so many.
+        cause: &'static str,
+        /// How many there would be, at worst.
+        steps: f64,
+    },
+    /// The policy cannot be built.
+    #[error(transparent)]
+    Policy(#[from] PolicyError),
+    /// It was cancelled through its [`Progress`].
+    #[error("it was interrupted")]
+    Cancelled,
+}
+
+/// Runs of one launch file, with its own policy and seed.
+#[derive(Clone, Debug)]
+pub struct Trial {
+    launch: Launch,
+    duration: Duration,
+    runs: u32,
+}
+
+impl Trial {
+    /// `runs` runs of `launch`, each for `duration` of radio time.
+    ///
+    /// # Errors
+    /// If either number is out of range, or a run could never finish.
+    pub fn new(launch: Launch, duration: Duration, runs: u32) -> Result<Self, SimError> {
+        if !(1..=MAX_RUNS).contains(&runs) {
+            return Err(SimError::Runs(runs));
+        }
+        if duration.is_zero() || duration > CENTURY {
+            return Err(SimError::Duration);
+        }
+        let timing = &launch.timing;
+        let scan = timing.sense + if launch.channels.len() > 1 { timing.switch } else { timing.backoff };
+        let receiver =
+            if launch.rendezvous == Rendezvous::Ideal { Duration::MAX } else { timing.sense + timing.switch };
+        let laws = launch.channels.iter().filter_map(|channel| channel.actual.laws());
+        let rates = [
+            ("its sensing windows (mac.sense)", 1.0 / scan.min(receiver).as_secs_f64()),
+            ("its frames (mac.frame)", 1.0 / timing.frame_period().as_secs_f64()),
+            (
+                "the primary users' ON and OFF times",
+                laws.map(|(off, on)| 2.0 / (off.mean_s() + on.mean_s())).sum(),
+            ),
+        ];
+        let steps = rates.map(|(cause, rate)| (cause, rate * duration.as_secs_f64()));
+        match steps.into_iter().find(|&(_, steps)| steps > MAX_STEPS) {
+            Some((cause, steps)) => Err(SimError::Endless { duration, cause, steps }),
+            None => Ok(Self { launch, duration, runs }),
+        }
+    }
+
+    /// What is simulated.
+    pub fn launch(&self) -> &Launch {
+        &self.launch
+    }
+
+    /// The radio time of each run.
+    pub fn duration(&self) -> Duration {
+        self.duration
+    }
+
+    /// How many runs there are.
+    pub fn runs(&self) -> u32 {
+        self.runs
+    }
+
+    /// Does all its runs, on all cores.
+    ///
+    /// # Errors
+    /// If the policy cannot be built.
+    pub fn run(&self) -> Result<Runs, SimError> {
+        simulate(std::slice::from_ref(self), &Progress::default()).pop().unwrap_or(Err(SimError::Cancelled))
+    }
+
+    /// Does the run of this number alone, and gives the summary that a live graph would.
+    ///
+    /// # Errors
+    /// If the policy cannot be built, or `progress` is cancelled.
+    pub fn run_one(&self, number: u32, progress: &Progress) -> Result<Summary, SimError> {
+        let (launch, number) = (&self.launch, u64::from(number));
+        let activities: Vec<Activity> = launch.activities(number);
+        let mut setup = launch.policy_setup();
+        if number > 0 {
+            setup.seed = stream(launch.seed, &[POLICY, number]).next_u64();
+        }
+        if launch.policy == PolicyKind::Clairvoyant {
+            setup.future.clone_from(&activities);
+        }
+        let mut run = Run::new(launch, number, self.duration, &activities, launch.policy.build(&setup)?);
+        let mut share = progress.share();
+        while let Some(reached) = run.advance(STRIDE) {
+            share.reach(reached.as_secs_f64() / self.duration.as_secs_f64())?;
+        }
+        share.finish();
+        Ok(run.tally.summary(&launch.timing, launch.energy, self.duration))
+    }
+}
