@@ -40,7 +40,7 @@ fn samples(path: &Path) -> Vec<Sample> {
 fn verdicts_follow(capture: &Path, frequency: &str, bandwidth: &str, bursts: &[(f64, f64)]) {
     let (file, _folder) = launch_file(&format!(
         "phy.bandwidth = '{bandwidth}'\nchannel = [{{ frequency = '{frequency}' }}]\n[mac]\nsense = '4ms'\n\
-         tx_mode = '0s'\nrx_mode = '0s'\nframe = '20ms'\npu_allow = '20ms'\n"
+         tx_mode = '0s'\nrx_mode = '0s'\nframe = '26ms'\npu_allow = '26ms'\n"
     ));
     let device = format!("node.tx-radio.device=file:{}", capture.display());
     let mut graph = Graph::launch(&file, &[MAX_SPEED, &["--set", &device]]);
