@@ -1,46 +1,73 @@
 //! The probability that a channel is idle, some time after its state was known.
 
-use crate::secular::{self, Pole};
-use crate::{ChannelModel, Law};
+mod fourier;
+mod modes;
+mod ripple;
+mod table;
+mod transform;
 
-/// After this many time constants, what is left of a mode is lost in rounding.
-const FADED: f64 = 38.0;
+use std::sync::Arc;
 
-/// A channel's idle probability against time (the paper's Eq. 5 and 6), solved once.
+use self::modes::Modes;
+use self::table::Table;
+use crate::memo::Registry;
+use crate::{ChannelModel, Law, LawKind};
+
+static SHAPES: Registry<(Law, Law), Shape> = Registry::new();
+
+/// A channel's idle probability against time (the paper's Eq. 5 and 6).
 ///
-/// A look-up costs at most one exponential for each phase of the two laws, and does not allocate.
-/// A negative time counts as zero. A vacant channel is idle whatever was seen.
+/// It is exact for hyper-exponential laws, where a look-up costs one exponential for each phase, and
+/// for two fixed lengths. Any other pair is tabulated to about 1e-3, and a look-up is a binary search.
+/// No look-up allocates. A negative time counts as zero. A vacant channel is idle whatever was seen.
 #[derive(Clone, Debug)]
 pub struct IdleCurve {
     stationary: f64,
     initial: f64,
-    /// Empty for a vacant channel.
-    modes: Box<[Mode]>,
+    shape: Shape,
 }
 
-/// One term of c(t) / c(∞) = Σ share · (1 − exp(−rate · t)). The shares add up to 1.
-#[derive(Clone, Copy, Debug)]
-struct Mode {
-    rate: f64,
-    share: f64,
+/// c(t) / c(∞): how far a verdict is forgotten. It starts at 0, and overshoots 1 under steady laws.
+#[derive(Clone, Debug)]
+pub(crate) enum Shape {
+    Vacant,
+    Modes(Modes),
+    Periodic { shorter_s: f64, cycle_s: f64, total_rate: f64 },
+    Table(Arc<Table>),
+}
+
+impl Shape {
+    fn new(off: &Law, on: &Law) -> Self {
+        let total_rate = total_rate(off, on);
+        match (off.kind(), on.kind()) {
+            (LawKind::Hed(off), LawKind::Hed(on)) => Self::Modes(Modes::new([off, on], total_rate)),
+            (LawKind::Fixed { length_s: a }, LawKind::Fixed { length_s: b }) => {
+                Self::Periodic { shorter_s: a.min(b), cycle_s: a + b, total_rate }
+            }
+            _ => Self::Table(Arc::new(Table::new(off, on))),
+        }
+    }
 }
 
 impl IdleCurve {
-    /// The curve of the model's own laws.
+    /// The curve of the model's own laws. It is solved once for all models with equal laws, and kept
+    /// for as long as one of them or a clone lives.
     pub fn new(model: &ChannelModel) -> Self {
-        Self::with_modes(model, hed_modes)
+        Self::with_shape(model, |laws| {
+            model.shape.get(&SHAPES, laws, || Shape::new(&laws.0, &laws.1)).clone()
+        })
     }
 
     /// The curve that the model would have if both laws were exponentials of the same means.
     pub(crate) fn memoryless(model: &ChannelModel) -> Self {
-        Self::with_modes(model, |off, on| Box::new([Mode { rate: total_rate(off, on), share: 1.0 }]))
+        Self::with_shape(model, |(off, on)| Shape::Modes(Modes::single(total_rate(off, on))))
     }
 
-    fn with_modes(model: &ChannelModel, modes: impl Fn(&Law, &Law) -> Box<[Mode]>) -> Self {
+    fn with_shape(model: &ChannelModel, shape: impl Fn(&(Law, Law)) -> Shape) -> Self {
         Self {
             stationary: 1.0 - model.duty_cycle(),
             initial: model.initial_idle(),
-            modes: model.laws().map(|(off, on)| modes(off, on)).unwrap_or_default(),
+            shape: model.laws.as_ref().map_or(Shape::Vacant, shape),
         }
     }
 
@@ -66,18 +93,17 @@ impl IdleCurve {
     /// c(t) moves from 0 to its limit.
     #[inline]
     pub(crate) fn advance(&self, idle: f64, dt_s: f64) -> f64 {
-        if self.modes.is_empty() {
-            return 1.0;
-        }
-        let dt_s = dt_s.max(0.0);
-        let forgotten: f64 = self
-            .modes
-            .iter()
-            .map(|mode| match mode.rate * dt_s {
-                age if age < FADED => mode.share * (1.0 - (-age).exp()),
-                _ => mode.share,
-            })
-            .sum();
+        let dt_s = if dt_s > 0.0 { dt_s } else { 0.0 };
+        let forgotten = match self.shape {
+            Shape::Modes(ref modes) => modes.at(dt_s),
+            Shape::Vacant => return 1.0,
+            Shape::Periodic { shorter_s, cycle_s, total_rate } if dt_s.is_finite() => {
+                let into = dt_s % cycle_s;
+                into.min(cycle_s - into).min(shorter_s) * total_rate
+            }
+            Shape::Periodic { .. } => 1.0,
+            Shape::Table(ref table) => table.at(dt_s),
+        };
         (idle + (self.stationary - idle) * forgotten).clamp(0.0, 1.0)
     }
 }
@@ -85,35 +111,4 @@ impl IdleCurve {
 /// 1 / E[OFF] + 1 / E[ON], which is 1 / c(∞).
 fn total_rate(off: &Law, on: &Law) -> f64 {
     1.0 / off.mean_s() + 1.0 / on.mean_s()
-}
-
-/// Inverts c*(s) for hyper-exponential laws on both sides: the paper's Eq. 11 and 12, generalized.
-///
-/// With G(s) = Σ pᵢ / (s + λᵢ) for each law, c*(s) = 1 / (s² F(s)), where
-/// F(s) = 1 / (s G_off) + 1 / (s G_on) − 1. In partial fractions F is a secular function of −s: its
-/// constant is 1, it has a pole at 0 and one at each zero of either G, and all its weights are
-/// positive. So each rate has a bracket of its own, and keeps its relative accuracy however small it is.
-fn hed_modes(off: &Law, on: &Law) -> Box<[Mode]> {
-    let zeros = |law: &Law| {
-        let law = law.to_hed().law;
-        let rates = law
-            .phases()
-            .unwrap_or_default()
-            .iter()
-            .map(|phase| Pole { position: 1.0 / phase.mean_s, weight: phase.weight });
-        secular::roots(0.0, rates)
-    };
-    let total_rate = total_rate(off, on);
-    let poles = [off, on]
-        .into_iter()
-        .flat_map(zeros)
-        .map(|zero| Pole { position: zero.position, weight: zero.residue / zero.position })
-        .chain([Pole { position: 0.0, weight: total_rate }]);
-    secular::roots(1.0, poles)
-        .into_iter()
-        .map(|root| Mode {
-            rate: root.position,
-            share: (total_rate / root.position) * (root.residue / root.position),
-        })
-        .collect()
 }

@@ -1,23 +1,27 @@
 //! What is assumed about one channel's primary user.
 
 use crate::Law;
+use crate::curve::Shape;
+use crate::memo::Memo;
 
 /// A channel whose primary user alternates between independent OFF (idle) and ON (busy) periods.
 #[derive(Clone, Debug, PartialEq)]
 pub struct ChannelModel {
-    laws: Option<(Law, Law)>,
+    pub(crate) laws: Option<(Law, Law)>,
     initial_idle: Option<f64>,
+    /// The laws' idle curve, once somebody has asked for it.
+    pub(crate) shape: Memo<Shape>,
 }
 
 impl ChannelModel {
     /// A channel with these laws for its idle and its busy periods.
     pub fn new(off: Law, on: Law) -> Self {
-        Self { laws: Some((off, on)), initial_idle: None }
+        Self { laws: Some((off, on)), initial_idle: None, shape: Memo::default() }
     }
 
     /// A channel with no primary user: always idle.
     pub fn vacant() -> Self {
-        Self { laws: None, initial_idle: None }
+        Self { laws: None, initial_idle: None, shape: Memo::default() }
     }
 
     /// Sets the belief that the channel is idle at time zero, clamped to 0..=1. NaN restores the

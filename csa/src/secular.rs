@@ -97,7 +97,7 @@ fn distinct(poles: impl IntoIterator<Item = Pole>) -> Vec<Pole> {
 /// The least distance in (0, `reach`] at which the root has been `passed`.
 ///
 /// Positive floats are ordered as their bits are, so halving the bits ends within 63 steps at any scale.
-fn bisect(reach: f64, passed: impl Fn(f64) -> bool) -> f64 {
+pub(crate) fn bisect(reach: f64, passed: impl Fn(f64) -> bool) -> f64 {
     let (mut short, mut long) = (0_u64, reach.to_bits());
     while long - short > 1 {
         let middle = short.midpoint(long);

@@ -6,29 +6,43 @@ use serde_json::Value;
 
 use crate::{assert_near, chain, hed, markov, seeded};
 
-/// A law as a launch file writes it, if it is a list of phases.
-pub fn phase_list(text: &Value) -> Option<Law> {
+/// A law as a launch file writes it.
+fn law(text: &Value) -> Law {
     let table: toml::Table = format!("law = {}", text.as_str().unwrap()).parse().unwrap();
-    let phase = |phase: &toml::Value| {
-        let weight = &phase["weight"];
-        let mean = phase["mean"].as_str().unwrap();
+    let number = |value: &toml::Value| value.as_float().unwrap_or_else(|| value.as_integer().unwrap() as f64);
+    let seconds = |value: &toml::Value| {
         let (number, unit) = [("us", 1e-6), ("ms", 1e-3), ("s", 1.0)]
             .into_iter()
-            .find_map(|(suffix, unit)| Some((mean.strip_suffix(suffix)?, unit)))
+            .find_map(|(suffix, unit)| Some((value.as_str()?.strip_suffix(suffix)?, unit)))
             .unwrap();
-        let weight = weight.as_float().unwrap_or_else(|| weight.as_integer().unwrap() as f64);
-        (weight, number.parse::<f64>().unwrap() * unit)
+        number.parse::<f64>().unwrap() * unit
     };
-    Some(hed(&table["law"].as_array()?.iter().map(phase).collect::<Vec<_>>()))
+    let law = &table["law"];
+    if let Some(phases) = law.as_array() {
+        return hed(&phases.iter().map(|p| (number(&p["weight"]), seconds(&p["mean"]))).collect::<Vec<_>>());
+    }
+    match law["kind"].as_str().unwrap() {
+        "exponential" => Law::exponential(seconds(&law["mean"])),
+        "fixed" => Law::fixed(seconds(&law["length"])),
+        "pareto" => Law::pareto(number(&law["shape"]), seconds(&law["scale"])),
+        "lognormal" => Law::lognormal(seconds(&law["median"]), number(&law["sigma"])),
+        "weibull" => Law::weibull(number(&law["shape"]), seconds(&law["scale"])),
+        other => panic!("no law is called {other}"),
+    }
+    .unwrap()
+}
+
+/// The same, if it is made of exponentials.
+pub fn phase_list(text: &Value) -> Option<Law> {
+    Some(law(text)).filter(|law| law.phases().is_some())
 }
 
 #[test]
-fn hed_cases_of_the_reference_hold() {
+fn every_case_of_the_reference_holds() {
     let cases: Vec<Value> = serde_json::from_str(include_str!("../reference/probabilities.json")).unwrap();
     let mut checked = 0;
     for case in &cases {
-        let (Some(off), Some(on)) = (phase_list(&case["off"]), phase_list(&case["on"])) else { continue };
-        let curve = IdleCurve::new(&ChannelModel::new(off, on));
+        let curve = IdleCurve::new(&ChannelModel::new(law(&case["off"]), law(&case["on"])));
         let tolerance = case["tolerance"].as_f64().unwrap();
         for point in case["points"].as_array().unwrap() {
             let field = |name: &str| point[name].as_f64().unwrap();
@@ -37,7 +51,7 @@ fn hed_cases_of_the_reference_hold() {
             checked += 1;
         }
     }
-    assert_eq!(checked, 36);
+    assert_eq!(checked, 61);
 }
 
 #[test]

@@ -32,17 +32,16 @@ fn heavy_tails_are_fitted_closely() {
     for (law, bound) in [
         (Law::pareto(0.05, 2.0), 1e-3),
         (Law::pareto(0.3, 2.0), 1e-3),
-        (Law::pareto(0.6, 0.001), 0.01),
-        (Law::pareto(0.9, 2.0), 0.05),
+        (Law::pareto(0.6, 0.001), 1e-3),
+        (Law::pareto(0.9, 2.0), 5e-3),
         (Law::weibull(0.8, 1.0), 2e-3),
-        (Law::weibull(0.5, 1.0), 0.01),
-        (Law::weibull(0.3, 1.0), 0.03),
+        (Law::weibull(0.5, 1.0), 2e-3),
+        (Law::weibull(0.3, 1.0), 0.01),
         (Law::lognormal(1.0, 1.2), 0.05),
-        (Law::lognormal(1.0, 2.0), 0.02),
+        (Law::lognormal(1.0, 2.0), 0.01),
     ] {
         let law = law.unwrap();
         let fit = law.to_hed();
-        println!("{:?}: {} phases, error {:.5}", law.kind(), fit.law.phases().unwrap().len(), fit.error);
         assert!(gap(&law, &fit.law) < bound, "{law:?}: {fit:?}");
     }
 }

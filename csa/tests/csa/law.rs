@@ -2,6 +2,7 @@
 
 use idlehop_csa::{ChannelModel, Law, LawKind, Phase, stream};
 use proptest::prelude::*;
+use rand::RngExt;
 
 use crate::{assert_near, hed, markov};
 
@@ -113,4 +114,19 @@ fn each_family_has_its_textbook_mean_survival_and_draws() {
         assert_near((0..200_000).filter(|_| law.sample(&mut rng) > t).count() as f64 / 2e5, survival, 0.004);
     }
     assert_eq!(Law::weibull(0.5, 3.0).unwrap().kind(), LawKind::Weibull { shape: 0.5, scale_s: 3.0 });
+}
+
+#[test]
+fn a_hed_draw_takes_one_uniform_number_and_then_one_exponential() {
+    // Seeded results depend on this order.
+    let law = hed(&[(0.7, 1.0), (0.0, 5.0), (0.25, 8.0), (0.05, 100.0)]);
+    let (mut rng, mut twin) = (stream(1, &[]), stream(1, &[]));
+    for _ in 0..10_000 {
+        let mean_s = match twin.random::<f64>() {
+            ..0.7 => 1.0,
+            ..0.95 => 8.0,
+            _ => 100.0,
+        };
+        assert_eq!(law.sample(&mut rng), mean_s * twin.sample::<f64, _>(rand_distr::Exp1));
+    }
 }

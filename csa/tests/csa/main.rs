@@ -9,6 +9,7 @@ mod fit;
 mod law;
 mod policy;
 mod slotted;
+mod table;
 
 use idlehop_csa::{ChannelModel, Law, Phase};
 use proptest::test_runner::{Config, RngSeed};
