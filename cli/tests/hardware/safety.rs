@@ -60,28 +60,31 @@ fn a_delayed_node_never_makes_a_burst_end_later_than_pu_allow(lab: &Lab) {
     let mut graph = lab.launch(&[lab.radio("tx", &[], ALLOW)]);
     lab.await_more(1, "tx");
     let (nodes, pu_allow) = (graph.nodes(), Duration::from_nanos(PU_ALLOW as u64));
+    let mut events = graph.echo("tx/radio/event");
+    events.await_json(|_| true);
+    // Stops a node once the MAC has asked for `action`, and gives the length of the next burst.
+    let mut stall = |pid: u32, action: &str, delay: Duration| {
+        // A new subscriber hears only new commands.
+        let command =
+            graph.echo("tx/radio/command").await_json(|command| command["action"][action].is_object());
+        signal(pid, Signal::SIGSTOP);
+        std::thread::sleep(delay);
+        signal(pid, Signal::SIGCONT);
+        let next = events.await_json(|event| {
+            event["outcome"]["sent"].is_object() && event["id"].as_u64() >= command["id"].as_u64()
+        });
+        next["outcome"]["sent"]["frames"].as_u64().unwrap()
+    };
     for name in ["tx-belief", "tx-mac", "tx-radio"] {
         let pid = nodes.iter().find(|(node, _)| node == name).unwrap().1;
-        // A short delay leaves room for part of a burst, and a long one for none.
-        for (during, delay) in [("sense", pu_allow * 2 / 3), ("sense", pu_allow * 2), ("send", pu_allow * 2)]
-        {
-            lab.await_more(1, "tx");
-            // A new subscriber hears only new commands.
-            let mut commands = graph.echo("tx/radio/command");
-            commands.await_json(|command| command["action"][during].is_object());
-            signal(pid, Signal::SIGSTOP);
-            std::thread::sleep(delay);
-            signal(pid, Signal::SIGCONT);
+        // A short delay leaves room for part of a burst, and a long one for none. A signal may miss its moment.
+        for delay in [pu_allow * 2 / 3, pu_allow * 2] {
+            let cut = (0..20).any(|_| stall(pid, "sense", delay) < N_FRAME);
+            assert!(cut, "stopping {name} for {delay:?} never cut a burst");
         }
+        stall(pid, "send", pu_allow * 2);
     }
     lab.await_more(1, "tx");
     graph.stop();
-
     assert_safe(lab, &graph);
-    let mut bursts = graph.recorded("tx/radio/event").into_iter();
-    let cut = |frames: u64| frames < N_FRAME;
-    assert!(
-        bursts.any(|event| event["outcome"]["sent"]["frames"].as_u64().is_some_and(cut)),
-        "no delay told"
-    );
 }
