@@ -1,10 +1,13 @@
 //! Slotted access, `greedy`, and the paper's Theorem 1 and its two lemmas.
 
+use std::sync::LazyLock;
 use std::time::Duration;
 
 use idlehop_csa::Occupancy::{Busy, Idle, Unknown};
 use idlehop_csa::PolicyKind::{Generalized, Greedy, Predictive, RoundRobin};
-use idlehop_csa::{Access, Advice, ChannelId, ChannelModel, Policy, PolicyKind, Time, Verdict};
+use idlehop_csa::{
+    Access, Advice, ChannelId, ChannelModel, IdleCurve, Law, Policy, PolicyKind, Time, Verdict,
+};
 use proptest::prelude::*;
 
 use crate::policy::{build, sense, setup, verdict};
@@ -126,6 +129,25 @@ proptest! {
         }
     }
 
+    /// The policy stays while its channel is busy. Else it takes the channel most recently visited an even
+    /// number of slots ago, or failing that the one visited longest ago (Zhao et al.).
+    #[test]
+    fn lemma_2_greedy_counts_even_slots_when_states_alternate(states in prop::collection::vec(any::<bool>(), 1..40)) {
+        let mut policy = slotted(Greedy, &vec![ALTERNATING.clone(); 4], 2);
+        // Every channel has been left once, and a channel is only ever left when idle.
+        let mut visited = [0, 1, 2, 3_u32];
+        (0..3).for_each(|channel| policy.observe(verdict(channel, f64::from(2 * channel), Idle)));
+        let mut present = 3;
+        for (idle, slot) in states.into_iter().zip(3..) {
+            visited[usize::from(present)] = slot;
+            let age = |&channel: &u16| slot + 1 - visited[usize::from(channel)];
+            let even = (0..4).filter(|channel| age(channel) % 2 == 0).min_by_key(age);
+            let expected = if idle { even.or((0..4).max_by_key(age)).unwrap() } else { present };
+            present = step(&mut *policy, present, f64::from(2 * slot), idle);
+            prop_assert_eq!(present, expected);
+        }
+    }
+
     #[test]
     fn every_policy_senses_once_a_slot_and_sends_only_on_idle(
         kind in prop::sample::select(PolicyKind::ALL),
@@ -145,3 +167,11 @@ proptest! {
         }
     }
 }
+
+/// A near-periodic channel, which 2 s on is most likely in the other state. All cases share its table.
+static ALTERNATING: LazyLock<ChannelModel> = LazyLock::new(|| {
+    let model = ChannelModel::new(Law::weibull(6.0, 2.0).unwrap(), Law::fixed(2.0).unwrap());
+    let curve = IdleCurve::new(&model);
+    assert!(curve.p_off_off(2.0) < curve.p_on_off(2.0));
+    model
+});
