@@ -50,6 +50,18 @@ fn law(law: &WrittenLaw) -> String {
         WrittenLaw::Exponential { mean_s } => {
             format!("{{ kind = \"exponential\", mean = \"{}\" }}", TIME.format(*mean_s))
         }
+        WrittenLaw::Fixed { length_s } => {
+            format!("{{ kind = \"fixed\", length = \"{}\" }}", TIME.format(*length_s))
+        }
+        WrittenLaw::Pareto { shape, scale_s } => {
+            format!("{{ kind = \"pareto\", shape = {shape:?}, scale = \"{}\" }}", TIME.format(*scale_s))
+        }
+        WrittenLaw::Lognormal { median_s, sigma } => {
+            format!("{{ kind = \"lognormal\", median = \"{}\", sigma = {sigma:?} }}", TIME.format(*median_s))
+        }
+        WrittenLaw::Weibull { shape, scale_s } => {
+            format!("{{ kind = \"weibull\", shape = {shape:?}, scale = \"{}\" }}", TIME.format(*scale_s))
+        }
         WrittenLaw::Phases(phases) => list(
             phases
                 .iter()

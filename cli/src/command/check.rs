@@ -3,12 +3,16 @@
 use std::fmt::Debug;
 use std::time::Duration;
 
+use idlehop_csa::{HedFit, PolicyKind};
 use idlehop_launch::{Channel, Device, Launch, Node, Rendezvous, format_duration};
 use idlehop_radio::modem;
 use serde_json::{Value, json};
 
 use crate::args::LaunchArgs;
 use crate::{Failure, print};
+
+/// An error of a HED fit above this is worth a warning.
+const POOR_FIT: f64 = 0.05;
 
 /// Validate a launch file, and print its graph and derived values
 #[derive(clap::Args)]
@@ -26,10 +30,10 @@ pub fn run(args: Args) -> Result<(), Failure> {
     for notice in &launch.notices {
         eprintln!("notice: {notice}");
     }
-    for warning in launch.warnings() {
+    let derived = Derived::new(&launch);
+    for warning in &derived.warnings {
         eprintln!("warning: {warning}");
     }
-    let derived = Derived::new(&launch);
     if args.json {
         print::json(&as_json(&launch, &derived))
     } else {
@@ -46,6 +50,7 @@ struct Derived {
     sensing_samples: u64,
     /// `None` if the file cannot be launched.
     frame_bytes: Option<usize>,
+    warnings: Vec<String>,
 }
 
 impl Derived {
@@ -59,8 +64,31 @@ impl Derived {
             extra_copies: if repeats { t.extra_copies(launch.channels.len()) } else { 0 },
             sensing_samples: modem::sample_rate(launch.bandwidth).samples_in(t.sense),
             frame_bytes: launch.check_live().ok().map(|phy| phy.capacity()),
+            warnings: launch.warnings().into_iter().chain(poor_fits(launch)).collect(),
         }
     }
+}
+
+/// The HED that stands in for each of the belief's laws that is not one, by the law's key.
+fn fits(channel: &Channel) -> impl Iterator<Item = (&'static str, HedFit)> {
+    let laws = channel.model.laws().into_iter().flat_map(|(off, on)| [("off", off), ("on", on)]);
+    laws.filter(|(_, law)| law.phases().is_none()).map(|(side, law)| (side, law.to_hed()))
+}
+
+fn poor_fits(launch: &Launch) -> Vec<String> {
+    if launch.policy != PolicyKind::Bayes {
+        return Vec::new();
+    }
+    let warnings = launch.channels.iter().flat_map(|channel| {
+        fits(channel).filter(|(_, fit)| fit.error > POOR_FIT).map(|(side, fit)| {
+            format!(
+                "channel.{}.{side}: `{}` needs phases, and the HED that stands in for this law is off by up \
+                 to {:.2} in survival probability; `generalized` uses the law itself",
+                channel.name, launch.policy, fit.error
+            )
+        })
+    });
+    warnings.collect()
 }
 
 /// A one-word choice as a launch file spells it.
@@ -76,9 +104,10 @@ fn means(channel: &Channel) -> Option<(f64, f64)> {
 fn as_json(launch: &Launch, derived: &Derived) -> Value {
     let channel = |channel: &Channel| {
         let (off, on) = means(channel).unzip();
+        let fit = |key: &str| fits(channel).find(|(side, _)| *side == key).map(|(_, fit)| fit_as_json(&fit));
         json!({
             "name": channel.name, "frequency_hz": channel.frequency.0, "duty_cycle": channel.model.duty_cycle(),
-            "idle_mean_s": off, "busy_mean_s": on,
+            "idle_mean_s": off, "busy_mean_s": on, "off_hed_fit": fit("off"), "on_hed_fit": fit("on"),
         })
     };
     let node = |node: &Node| {
@@ -102,8 +131,15 @@ fn as_json(launch: &Launch, derived: &Derived) -> Value {
         "channels": launch.channels.iter().map(channel).collect::<Vec<_>>(),
         "machines": machines.collect::<Vec<_>>(),
         "nodes": launch.nodes.iter().map(node).collect::<Vec<_>>(),
-        "notices": launch.notices, "warnings": launch.warnings(),
+        "notices": launch.notices, "warnings": derived.warnings,
     })
+}
+
+fn fit_as_json(fit: &HedFit) -> Value {
+    let phases = fit.law.phases().unwrap_or_default().iter();
+    let phases: Vec<_> =
+        phases.map(|phase| json!({ "weight": phase.weight, "mean_s": phase.mean_s })).collect();
+    json!({ "error": fit.error, "phases": phases })
 }
 
 fn as_text(launch: &Launch, derived: &Derived) -> String {
@@ -128,6 +164,10 @@ fn as_text(launch: &Launch, derived: &Derived) -> String {
         print::table(&["channel", "frequency", "mean idle", "mean busy", "duty cycle"], &channels),
         print::table(&["node", "kind", "station", "machine", "runs"], &nodes),
     ];
+    let fits: Vec<_> = launch.channels.iter().flat_map(fit_rows).collect();
+    if !fits.is_empty() {
+        tables.insert(2, print::table(&["channel", "law", "HED phases", "HED error"], &fits));
+    }
     if launch.machines.iter().any(|machine| machine.endpoint.is_some()) {
         let rows = launch
             .machines
@@ -147,6 +187,13 @@ fn channel_row(channel: &Channel) -> Vec<String> {
     let span = |seconds: Option<f64>| or_dash(seconds.map(|s| format_duration(Duration::from_secs_f64(s))));
     let duty = format!("{:.3}", channel.model.duty_cycle());
     vec![channel.name.clone(), channel.frequency.to_string(), span(off), span(on), duty]
+}
+
+fn fit_rows(channel: &Channel) -> impl Iterator<Item = Vec<String>> {
+    fits(channel).map(|(side, fit)| {
+        let phases = fit.law.phases().unwrap_or_default().len();
+        vec![channel.name.clone(), side.to_owned(), phases.to_string(), format!("{:.5}", fit.error)]
+    })
 }
 
 fn node_row(node: &Node) -> Vec<String> {

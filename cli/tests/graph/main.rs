@@ -3,6 +3,7 @@
 mod captures;
 mod harness;
 mod lab;
+mod laws;
 mod link;
 mod machines;
 mod paper;
