@@ -112,7 +112,7 @@ impl Canvas {
             self.stroke(&path([(x, y), (x + 26.0, y)]), pen, 2.0);
             self.mark([(x + 13.0, y)], pen);
             self.text((x + 32.0, y + 4.0), "start", "", &name);
-            x += 44.0 + width(&name);
+            x += 50.0 + width(&name);
         }
     }
 
@@ -121,7 +121,7 @@ impl Canvas {
         let widest =
             |scale: &Scale| scale.ticks.iter().map(|tick| width(&tick.1)).fold(0.0, f64::max).min(130.0);
         let top = self.figure.height + 12.0;
-        let (left, right, bottom) = (44.0 + widest(&y), WIDTH - 26.0, top + FRAME_HEIGHT);
+        let (left, right, bottom) = (44.0 + widest(&y), WIDTH - 32.0, top + FRAME_HEIGHT);
         let x_stride = ((widest(&x) + 8.0) * x.ticks.len() as f64 / (right - left)).ceil().max(1.0) as usize;
         let y_stride = (14.0 * y.ticks.len() as f64 / FRAME_HEIGHT).ceil().max(1.0) as usize;
         let frame = Frame { left, right, top, bottom, x, y };

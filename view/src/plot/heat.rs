@@ -54,9 +54,7 @@ impl HeatMap {
     pub fn draw(&self) -> Figure {
         let mut canvas = Canvas::new(&self.title);
         let (better, worse) = if self.lower_is_better { ("lower", "higher") } else { ("higher", "lower") };
-        canvas.caption(&format!(
-            "Blue is {better} (better), orange is {worse}; unshaded is within its interval of 0"
-        ));
+        canvas.caption(&format!("Blue: {better} (better). Orange: {worse}. Unshaded: no clear change."));
         let (x, y) = (Scale::categories(&self.columns), Scale::categories(&self.rows));
         let frame = canvas.frame((&self.x_label, x), (&self.y_label, y));
         let sizes = || self.cells.iter().flatten().map(|cell| cell.0.abs()).filter(|size| size.is_finite());
@@ -73,11 +71,12 @@ impl HeatMap {
                     canvas.fill(&outline, colour, 0.08 + 0.47 * percent.abs() / largest);
                 }
                 canvas.push(format!("<path class=\"line grid\" d=\"{outline}\"/>"));
+                let places = if half_width < 0.095 { 2 } else { 1 };
                 if percent.is_finite() && half_width.is_finite() && bottom - top > 34.0 {
-                    canvas.text((x, y - 2.0), "middle", "", &signed(percent));
-                    canvas.text((x, y + 13.0), "middle", "small", &format!("± {half_width:.1}"));
+                    canvas.text((x, y - 2.0), "middle", "", &signed(percent, places));
+                    canvas.text((x, y + 13.0), "middle", "small", &format!("± {half_width:.places$}"));
                 } else {
-                    canvas.text((x, y + 4.0), "middle", "", &signed(percent));
+                    canvas.text((x, y + 4.0), "middle", "", &signed(percent, places));
                 }
             }
         }
@@ -88,11 +87,11 @@ impl HeatMap {
     }
 }
 
-fn signed(percent: f64) -> String {
+fn signed(percent: f64, places: usize) -> String {
     match percent.abs() {
         size if !size.is_finite() => "–".into(),
-        ..0.05 => "0.0%".into(),
-        ..100.0 => format!("{percent:+.1}%").replace('-', "−"),
+        size if size < 0.5 * 0.1_f64.powi(places as i32) => format!("{:.places$}%", 0.0),
+        ..100.0 => format!("{percent:+.places$}%").replace('-', "−"),
         ..1e5 => format!("{percent:+.0}%").replace('-', "−"),
         _ => format!("{percent:+.0e}%").replace('-', "−"),
     }
