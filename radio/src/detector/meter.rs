@@ -81,9 +81,7 @@ impl Meter {
 
     /// The levels in `samples`, or `None` if a sample is not finite or its power overflows.
     pub fn measure(&mut self, samples: &[Sample]) -> Option<Levels> {
-        let sum: Complex64 = samples.iter().map(|s| Complex64::new(s.re.into(), s.im.into())).sum();
-        let mean = sum / samples.len() as f64;
-        let dc = Sample::new(mean.re as f32, mean.im as f32);
+        let dc = mean(samples);
         let size = self.spectrum.size();
         self.spectrum.clear();
         for start in starts(self.length, size) {
@@ -96,6 +94,25 @@ impl Meter {
         };
         Some(Levels { band: read(&self.band)?, rim: read(&self.rim)?, guards })
     }
+}
+
+/// The mean, which is exact for a constant.
+fn mean(samples: &[Sample]) -> Sample {
+    let first = samples[0];
+    // Separate sums let the compiler vectorize, and short ones keep single precision enough.
+    let part = |samples: &[Sample]| {
+        let (groups, rest) = samples.as_chunks::<8>();
+        let mut sums = [Sample::ZERO; 8];
+        for group in groups {
+            for (sum, sample) in sums.iter_mut().zip(group) {
+                *sum += sample - first;
+            }
+        }
+        let sum = sums.iter().sum::<Sample>() + rest.iter().map(|sample| sample - first).sum::<Sample>();
+        Complex64::new(sum.re.into(), sum.im.into())
+    };
+    let offset = samples.chunks(1024).map(part).sum::<Complex64>() / samples.len() as f64;
+    first + Sample::new(offset.re as f32, offset.im as f32)
 }
 
 /// Short enough that the taper dims under 2% of the window at each end, unless the channel then spans

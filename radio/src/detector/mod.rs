@@ -1,11 +1,13 @@
 //! Energy detection: is the power in a channel more than its noise explains?
 //!
 //! [`EnergyDetector`] measures each window with an FFT, keeps a noise floor for each channel, and sets its
-//! threshold for a stated false-alarm rate. `docs/detector.md` has the method and its limits.
+//! threshold for a stated false-alarm rate. `docs/detector.md` has the method and its limits. [`PowerMeter`]
+//! gives the powers alone, for a recording whose thresholds can wait until all of it is known.
 
 mod estimate;
 mod floor;
 mod meter;
+mod power;
 pub(crate) mod spectrum;
 
 use idlehop_csa::{ChannelId, Occupancy};
@@ -13,6 +15,7 @@ use statrs::distribution::{ContinuousCDF, Normal};
 
 use self::floor::Floors;
 use self::meter::{Meter, SILENCE};
+pub use self::power::PowerMeter;
 use crate::{Hertz, Sample};
 
 /// The fewest samples that can be judged.

@@ -1,6 +1,7 @@
 //! The averaged periodogram: taper, FFT and power accumulation, with no allocation once built.
 
 use std::f64::consts::PI;
+use std::ops::Range;
 use std::sync::Arc;
 
 use rustfft::{Fft, FftPlanner};
@@ -9,30 +10,37 @@ use crate::Sample;
 
 /// Segments summed in single precision, for speed, before the sum moves to double precision.
 const BATCH: usize = 64;
+/// Samples in one turn of an inner loop.
+const GROUP: usize = 8;
 
 /// The mean power in each FFT bin over the segments added so far.
 pub(crate) struct Spectrum {
     fft: Arc<dyn Fft<f32>>,
     taper: Vec<f32>,
+    /// Each weight twice, and below the squares of a bin's two parts apart: neither loop then shuffles.
+    weights: Vec<Sample>,
     segment: Vec<Sample>,
     scratch: Vec<Sample>,
-    batch: Vec<f32>,
+    batch: Vec<Sample>,
     total: Vec<f64>,
     segments: usize,
 }
 
 impl Spectrum {
-    /// An empty spectrum of `size` bins, at least 3, under a Hann taper.
+    /// An empty spectrum of `size` bins, a multiple of 8, under a Hann taper.
     pub(crate) fn new(size: usize) -> Self {
+        debug_assert!(size.is_multiple_of(GROUP));
         let fft = FftPlanner::new().plan_fft_forward(size);
         // Half a sample off the usual grid, so that no sample has a weight of zero.
         let hann = |n: usize| (PI * (n as f64 + 0.5) / size as f64).sin().powi(2);
         let norm = (3.0 * size as f64 / 8.0).sqrt();
+        let taper: Vec<f32> = (0..size).map(|n| (hann(n) / norm) as f32).collect();
         Self {
-            taper: (0..size).map(|n| (hann(n) / norm) as f32).collect(),
+            weights: taper.iter().map(|&weight| Sample::new(weight, weight)).collect(),
+            taper,
             segment: vec![Sample::ZERO; size],
             scratch: vec![Sample::ZERO; fft.get_inplace_scratch_len()],
-            batch: vec![0.0; size],
+            batch: vec![Sample::ZERO; size],
             total: vec![0.0; size],
             segments: 0,
             fft,
@@ -51,25 +59,23 @@ impl Spectrum {
 
     /// Forgets every segment.
     pub(crate) fn clear(&mut self) {
-        self.batch.fill(0.0);
-        self.total.fill(0.0);
+        self.batch.fill(Sample::ZERO);
+        if self.segments >= BATCH {
+            self.total.fill(0.0);
+        }
         self.segments = 0;
     }
 
     /// Adds one segment of [`size`](Self::size) samples, less the DC offset `dc`.
     pub(crate) fn add(&mut self, samples: &[Sample], dc: Sample) {
         debug_assert_eq!(samples.len(), self.size());
-        for ((tapered, sample), weight) in self.segment.iter_mut().zip(samples).zip(&self.taper) {
-            *tapered = (sample - dc) * weight;
-        }
+        taper(&mut self.segment, samples, &self.weights, dc);
         self.fft.process_with_scratch(&mut self.segment, &mut self.scratch);
-        for (power, bin) in self.batch.iter_mut().zip(&self.segment) {
-            *power += bin.norm_sqr();
-        }
+        add_squares(&mut self.batch, &self.segment);
         self.segments += 1;
         if self.segments.is_multiple_of(BATCH) {
             for (total, power) in self.total.iter_mut().zip(&mut self.batch) {
-                *total += f64::from(std::mem::take(power));
+                *total += f64::from(std::mem::take(power).l1_norm());
             }
         }
     }
@@ -77,7 +83,40 @@ impl Spectrum {
     /// The mean power in `bin`, counted from DC and negative below it. White noise of power σ² gives σ²
     /// in every bin.
     pub(crate) fn power(&self, bin: isize) -> f64 {
-        let index = bin.rem_euclid(self.size() as isize) as usize;
-        (self.total[index] + f64::from(self.batch[index])) / self.segments as f64
+        self.sum(bin) / self.segments as f64
+    }
+
+    /// The power between two frequencies, which are shares of the sample rate. A bin that an edge cuts
+    /// counts in proportion.
+    pub(crate) fn power_between(&self, edges: &Range<f64>) -> f64 {
+        let size = self.size() as f64;
+        // Counted from the lower edge of the lowest bin, so that a cast rounds down.
+        let half = self.size() as isize / 2;
+        let [low, high] = [edges.start, edges.end].map(|edge| (edge.clamp(-0.5, 0.5) + 0.5) * size + 0.5);
+        let (first, last) = (low as isize, high as isize);
+        let whole: f64 = (first..last).map(|bin| self.sum(bin - half)).sum();
+        let cut =
+            (high - last as f64) * self.sum(last - half) - (low - first as f64) * self.sum(first - half);
+        (whole + cut) / (size * self.segments as f64)
+    }
+
+    fn sum(&self, bin: isize) -> f64 {
+        let index = if bin < 0 { bin + self.size() as isize } else { bin } as usize;
+        self.total[index] + f64::from(self.batch[index].re + self.batch[index].im)
+    }
+}
+
+/// Works through fixed groups, which the compiler turns into straight vector code.
+fn taper(tapered: &mut [Sample], samples: &[Sample], weights: &[Sample], dc: Sample) {
+    let inputs = samples.as_chunks::<GROUP>().0.iter().zip(weights.as_chunks::<GROUP>().0);
+    for (tapered, (x, w)) in tapered.as_chunks_mut::<GROUP>().0.iter_mut().zip(inputs) {
+        *tapered =
+            std::array::from_fn(|n| Sample::new((x[n].re - dc.re) * w[n].re, (x[n].im - dc.im) * w[n].im));
+    }
+}
+
+fn add_squares(sums: &mut [Sample], bins: &[Sample]) {
+    for (sums, x) in sums.as_chunks_mut::<GROUP>().0.iter_mut().zip(bins.as_chunks::<GROUP>().0) {
+        *sums = std::array::from_fn(|n| sums[n] + Sample::new(x[n].re * x[n].re, x[n].im * x[n].im));
     }
 }
