@@ -32,6 +32,7 @@
 mod activity;
 mod curve;
 mod filter;
+pub mod fit;
 mod law;
 mod memo;
 mod model;
@@ -40,14 +41,16 @@ mod secular;
 mod stream;
 mod time;
 mod timing;
+mod trace;
 mod verdict;
 
 pub use activity::{Activity, Period};
 pub use curve::IdleCurve;
 pub use law::{HedFit, Law, LawError, LawKind, Phase};
 pub use model::ChannelModel;
-pub use policy::{Access, Advice, MAX_CHANNELS, Policy, PolicyError, PolicyKind, PolicySetup, UnknownPolicy};
+pub use policy::{Fallback, Access, Advice, MAX_CHANNELS, Policy, PolicyError, PolicyKind, PolicySetup, UnknownPolicy};
 pub use stream::stream;
 pub use time::Time;
 pub use timing::Timing;
+pub use trace::Trace;
 pub use verdict::{ChannelId, Occupancy, Verdict};

@@ -17,6 +17,9 @@ mod slotted;
 
 use std::time::Duration;
 
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
 pub use kind::{PolicyKind, UnknownPolicy};
 pub use setup::{Access, MAX_CHANNELS, PolicyError, PolicySetup};
 
@@ -39,6 +42,25 @@ pub trait Policy: Send {
     /// The belief that `channel` is idle at `at`, or 0 if the band has no such channel. An instant
     /// before the channel's last verdict counts as the instant of that verdict.
     fn idle_probability(&self, channel: ChannelId, at: Time) -> f64;
+
+    /// Foretells where the policy would go if it found `channel` busy at `at`, then the next channel busy
+    /// too, and so on. Gives the number of `steps` that it filled in, which may be none, and decides nothing.
+    ///
+    /// It is asked during a burst, so that a receiver can be told.
+    fn fallbacks(&mut self, channel: ChannelId, at: Time, steps: &mut [Fallback]) -> usize {
+        let _ = (channel, at, steps);
+        0
+    }
+}
+
+/// Where a policy would sense after a `busy`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+pub struct Fallback {
+    /// The channel.
+    pub channel: ChannelId,
+    /// Whether it would first wait [`Timing::backoff`](crate::Timing::backoff).
+    #[serde(default)]
+    pub backoff: bool,
 }
 
 /// The transmitter's next step.
@@ -71,6 +93,9 @@ pub enum Advice {
 
 /// What sets one policy apart from another. Its channels are always in the band.
 trait Algorithm: Send {
+    /// Whether a score may be asked for ahead of time, and comes out the same when it is asked for again.
+    const FORESEEABLE: bool = true;
+
     /// Takes in a verdict, which is no older than the last one on its channel.
     fn learn(&mut self, channel: ChannelId, at: Time, idle: bool);
 

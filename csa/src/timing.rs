@@ -49,6 +49,12 @@ impl Timing {
         self.frame.saturating_add(self.inter_frame)
     }
 
+    /// From the verdict that allows a burst of `frames` to the next verdict on that channel.
+    pub fn cycle(&self, frames: u32) -> Duration {
+        let steps = [self.tx_mode, self.frame_period().saturating_mul(frames), self.rx_mode, self.sense];
+        steps.into_iter().fold(Duration::ZERO, Duration::saturating_add)
+    }
+
     /// N_frame: the most frames that fit in `pu_allow` beside both mode switches. 0 if none does.
     pub fn n_frame(&self) -> u32 {
         let room = self.pu_allow.saturating_sub(self.rx_mode).saturating_sub(self.tx_mode);

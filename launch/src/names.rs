@@ -7,7 +7,7 @@ use crate::{Encoding, Kind, Rendezvous, Station};
 pub(crate) const ENCODINGS: &[(&str, Encoding)] = &[("bincode", Encoding::Bincode), ("json", Encoding::Json)];
 pub(crate) const STATIONS: &[(&str, Station)] = &[("tx", Station::Tx), ("rx", Station::Rx)];
 pub(crate) const RENDEZVOUS: &[(&str, Rendezvous)] =
-    &[("cogmac", Rendezvous::Cogmac), ("ideal", Rendezvous::Ideal)];
+    &[("cogmac", Rendezvous::Cogmac), ("ideal", Rendezvous::Ideal), ("guided", Rendezvous::Guided)];
 pub(crate) const ACCESS: &[(&str, Access)] =
     &[("continuous", Access::Continuous), ("slotted", Access::Slotted)];
 pub(crate) const KINDS: &[(&str, Kind)] = &[

@@ -2,7 +2,7 @@
 //!
 //! bincode knows no field names, so these structs are frozen, and an enum grows only at its end.
 
-use idlehop_csa::{ChannelId, Occupancy, Time};
+use idlehop_csa::{ChannelId, Fallback, Occupancy, Time};
 use idlehop_radio::Hertz;
 use idlehop_radio::modem::Frame;
 use schemars::JsonSchema;
@@ -150,12 +150,15 @@ pub struct Sensing {
 }
 
 /// The policy's answer to a verdict.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Advice {
     /// The verdict's.
     pub id: u64,
     /// What to do.
     pub next: Next,
+    /// With a burst, where the policy would go if it then found each channel busy. For `guided` rendezvous.
+    #[serde(default)]
+    pub fallbacks: Vec<Fallback>,
 }
 
 /// What a policy advises.

@@ -33,9 +33,12 @@ fn window() -> Message<Window> {
 
 #[test]
 fn format_1_has_these_bytes() {
-    let message = Message { header: header(), body: Advice { id: 7, next: Next::Send { frames: 4 } } };
-    let bincode = [1, 1, b'b', 2, 3, 3, b'a', b'i', b'r', 251, 0, 1, 7, 0, 4];
-    let json = br#"{"format":1,"sender":"b","incarnation":2,"seq":3,"clock":"air","time_ns":256,"id":7,"next":{"send":{"frames":4}}}"#;
+    let message = Message {
+        header: header(),
+        body: Advice { id: 7, next: Next::Send { frames: 4 }, fallbacks: Vec::new() },
+    };
+    let bincode = [1, 1, b'b', 2, 3, 3, b'a', b'i', b'r', 251, 0, 1, 7, 0, 4, 0];
+    let json = br#"{"format":1,"sender":"b","incarnation":2,"seq":3,"clock":"air","time_ns":256,"id":7,"next":{"send":{"frames":4}},"fallbacks":[]}"#;
     for (encoding, bytes) in [(Encoding::Bincode, &bincode[..]), (Encoding::Json, json)] {
         assert_eq!(message.encode(encoding).unwrap(), bytes);
         assert_eq!(Message::decode(bytes).ok(), Some(message.clone()));

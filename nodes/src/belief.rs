@@ -2,9 +2,10 @@
 
 use std::time::Duration;
 
-use idlehop_csa::{ChannelId, Policy, Time, Verdict};
+use idlehop_csa::{ChannelId, Fallback, Policy, Time, Timing, Verdict};
 use idlehop_msgs::{Advice, Belief, Inbox, Next, Sensing, topics};
 
+use crate::mac::MAX_FALLBACKS;
 use crate::{Context, NodeError};
 
 /// A policy's advice as it travels.
@@ -37,30 +38,58 @@ pub(crate) fn from_wire(next: Next) -> Option<idlehop_csa::Advice> {
     }
 }
 
-struct Adviser {
-    policy: Box<dyn Policy>,
-    last: Option<(Sensing, idlehop_csa::Advice)>,
+/// What the belief node needs to know besides its policy.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Settings {
+    /// How many channels the band has.
+    pub channels: usize,
+    /// The MAC's timing.
+    pub timing: Timing,
+    /// Whether the advice to send also gives the policy's fallbacks, for `guided` rendezvous.
+    pub guides: bool,
 }
 
-impl Adviser {
-    fn advise(&mut self, sensing: Sensing, at: Time) -> idlehop_csa::Advice {
-        match self.last {
-            // A repeated verdict is no news.
-            Some((last, advice)) if (last.id, last.start) == (sensing.id, sensing.start) => advice,
-            _ => {
-                let advice =
-                    self.policy.advise(Verdict { channel: sensing.channel, at, state: sensing.state });
-                self.last.insert((sensing, advice)).1
-            }
-        }
+impl Settings {
+    /// For a band of `channels`.
+    pub fn new(channels: usize, timing: Timing) -> Self {
+        Self { channels, timing, guides: false }
     }
 }
 
-/// Runs `policy`, on a band of `channels`, until the node is stopped.
-pub async fn run(context: &Context, policy: Box<dyn Policy>, channels: usize) -> Result<(), NodeError> {
+struct Adviser {
+    policy: Box<dyn Policy>,
+    settings: Settings,
+    /// The start of the last window, and the answer to its verdict.
+    last: Option<(Time, Advice)>,
+}
+
+impl Adviser {
+    fn advise(&mut self, sensing: Sensing, at: Time) -> Option<&Advice> {
+        // A repeated verdict is no news.
+        self.last.take_if(|(start, advice)| (advice.id, *start) != (sensing.id, sensing.start));
+        if self.last.is_none() {
+            let next =
+                to_wire(self.policy.advise(Verdict { channel: sensing.channel, at, state: sensing.state }))?;
+            let mut fallbacks = Vec::new();
+            if let (Next::Send { frames }, true) = (next, self.settings.guides) {
+                fallbacks.resize(MAX_FALLBACKS, Fallback::default());
+                let then = at + self.settings.timing.cycle(frames);
+                let count = self.policy.fallbacks(sensing.channel, then, &mut fallbacks);
+                fallbacks.truncate(count);
+            }
+            self.last = Some((sensing.start, Advice { id: sensing.id, next, fallbacks }));
+        }
+        self.last.as_ref().map(|(_, advice)| advice)
+    }
+}
+
+/// Runs `policy` until the node is stopped.
+pub async fn run(context: &Context, policy: Box<dyn Policy>, settings: Settings) -> Result<(), NodeError> {
+    let channels = settings.channels;
     let bus = context.bus().clone();
     let (mut advice, mut beliefs) = (bus.publisher(&topics::ADVICE)?, bus.publisher(&topics::BELIEF)?);
-    let mut adviser = Adviser { policy, last: None };
+    let mut adviser = Adviser { policy, settings, last: None };
     let mut failures = Inbox::<NodeError>::new(&bus, 1);
     failures.answer(&topics::TX.sensing, move |verdict| {
         let (clock, at, sensing) = (&verdict.header.clock, verdict.header.time, verdict.body);
@@ -68,9 +97,9 @@ pub async fn run(context: &Context, policy: Box<dyn Policy>, channels: usize) ->
             bus.refuse(topics::TX.sensing.name(), format_args!("there is no channel {}", sensing.channel.0));
             return Ok(());
         }
-        let next = to_wire(adviser.advise(sensing, at));
+        let next = adviser.advise(sensing, at);
         let next = next.ok_or_else(|| NodeError::Other("the policy's advice has no message".into()))?;
-        advice.publish(clock, at, &Advice { id: sensing.id, next })?;
+        advice.publish(clock, at, next)?;
         let p_idle =
             (0..channels).map(|channel| adviser.policy.idle_probability(ChannelId(channel as u16), at));
         Ok(beliefs.publish(clock, at, &Belief { p_idle: p_idle.collect() })?)

@@ -95,6 +95,18 @@ fn knowing_the_future_beats_the_paper_and_pairing_narrows_the_interval() {
 }
 
 #[test]
+fn guided_rendezvous_closes_half_the_gap_between_cogmac_and_ideal() {
+    for (band, seconds) in [("testbed", 2e4), ("quick", 2e3), ("noisy", 2e4)] {
+        let [cogmac, guided, ideal] = ["cogmac", "guided", "ideal"].map(|rendezvous| {
+            let runs = trial(band, &[&format!("mac.rendezvous={rendezvous}")], seconds, 4).run().unwrap();
+            runs.estimate(Metric::Throughput).mean.unwrap()
+        });
+        println!("{band} {cogmac} {guided} {ideal}");
+        assert!(guided > cogmac.midpoint(ideal) && guided <= ideal, "{band}: {cogmac}, {guided}, {ideal}");
+    }
+}
+
+#[test]
 fn the_result_does_not_depend_on_the_number_of_threads() {
     let trials =
         ["belief.policy=random", "mac.rendezvous=cogmac"].map(|set| trial("noisy", &[set], 2000.0, 9));
@@ -128,7 +140,7 @@ proptest! {
     #[test]
     fn any_policy_and_timing_keep_the_primary_users_bound_and_the_books(
         policy in prop::sample::select(idlehop_csa::PolicyKind::ALL),
-        rendezvous in prop::sample::select(&["ideal", "cogmac"][..]),
+        rendezvous in prop::sample::select(&["ideal", "cogmac", "guided"][..]),
         access in prop::sample::select(&["continuous", "slotted"][..]),
         (frame, gap, spare) in (1..300u32, 0..50u32, 0..2000u32),
         (miss, seed) in (0.0..0.5, 0..1000),

@@ -3,7 +3,7 @@
 use std::fmt::Debug;
 use std::time::Duration;
 
-use idlehop_csa::{HedFit, PolicyKind};
+use idlehop_csa::{Access, HedFit, PolicyKind};
 use idlehop_launch::{Channel, Device, Launch, Node, Rendezvous, format_duration};
 use idlehop_radio::modem;
 use serde_json::{Value, json};
@@ -56,7 +56,8 @@ struct Derived {
 impl Derived {
     fn new(launch: &Launch) -> Self {
         let t = &launch.timing;
-        let cycle = t.sense + t.tx_mode + t.frame_period() * t.n_frame() + t.rx_mode;
+        let slotted = launch.policy.access(launch.access) == Access::Slotted;
+        let cycle = if slotted { t.switch + t.sense + t.pu_allow } else { t.cycle(t.n_frame()) };
         let repeats = launch.rendezvous == Rendezvous::Cogmac;
         Self {
             cycle,
@@ -124,6 +125,7 @@ fn as_json(launch: &Launch, derived: &Derived) -> Value {
         "format": 1, "name": launch.name, "digest": launch.digest(), "seed": launch.seed,
         "duration_s": launch.duration.map(|span| span.as_secs_f64()),
         "policy": launch.policy.to_string(), "rendezvous": word(launch.rendezvous),
+        "access": word(launch.policy.access(launch.access)),
         "n_frame": launch.timing.n_frame(), "extra_copies": derived.extra_copies,
         "cycle_s": derived.cycle.as_secs_f64(), "peak_throughput": derived.peak_throughput,
         "bandwidth_hz": launch.bandwidth.0, "sample_rate_hz": modem::sample_rate(launch.bandwidth).0,

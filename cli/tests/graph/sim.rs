@@ -18,9 +18,13 @@ fn results(line: &str) -> Vec<Value> {
 
 #[test]
 fn the_live_graph_and_the_simulator_agree_on_a_seed() {
-    for setting in
-        ["mac.rendezvous=ideal", "mac.rendezvous=cogmac", "belief.policy=bayes", "mac.access=slotted"]
-    {
+    for setting in [
+        "mac.rendezvous=ideal",
+        "mac.rendezvous=cogmac",
+        "mac.rendezvous=guided",
+        "belief.policy=bayes",
+        "mac.access=slotted",
+    ] {
         let live =
             Graph::launch("quick", &[LIGHT, MAX_SPEED, &["--duration", "20s", "--set", setting]]).summary();
         let simulated = &results(&format!("sim quick --duration 20s --runs 1 --set {setting}"))[0];

@@ -22,6 +22,8 @@ pub(super) fn new(setup: &PolicySetup) -> Result<Clairvoyant, PolicyError> {
 }
 
 impl Algorithm for Clairvoyant {
+    const FORESEEABLE: bool = false;
+
     #[inline]
     fn learn(&mut self, channel: ChannelId, at: Time, idle: bool) {
         self.belief.learn(channel, at, idle);

@@ -20,6 +20,8 @@ pub(super) fn new(setup: &PolicySetup) -> Random {
 }
 
 impl Algorithm for Random {
+    const FORESEEABLE: bool = false;
+
     #[inline]
     fn learn(&mut self, channel: ChannelId, at: Time, idle: bool) {
         self.belief.learn(channel, at, idle);

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::{Advice, Algorithm, Policy, PolicySetup};
+use super::{Advice, Algorithm, Fallback, Policy, PolicySetup};
 use crate::{ChannelId, Occupancy, Time, Timing, Verdict};
 
 /// Scores this close are equal, so that rounding never decides between two like channels.
@@ -117,5 +117,30 @@ impl<A: Algorithm> Policy for Rules<A> {
 
     fn idle_probability(&self, channel: ChannelId, at: Time) -> f64 {
         if channel.index() < self.channels.len() { self.algorithm.idle_probability(channel, at) } else { 0.0 }
+    }
+
+    /// The first pass is exact, since no channel is scored again in it. Later ones are taken to repeat it.
+    fn fallbacks(&mut self, channel: ChannelId, mut at: Time, steps: &mut [Fallback]) -> usize {
+        let channels = self.channels.len();
+        if !A::FORESEEABLE || channel.index() >= channels {
+            return 0;
+        }
+        let mut present = channel;
+        for done in 0..steps.len() {
+            at += self.timing.switch + self.timing.sense;
+            steps[done] = match (done + 1).checked_sub(channels) {
+                Some(0) => Fallback { channel, backoff: true },
+                Some(again) => steps[again - 1],
+                None => {
+                    let marked =
+                        |other| other == channel || steps[..done].iter().any(|step| step.channel == other);
+                    present = best(present, channels, |other| {
+                        (!marked(other)).then(|| self.algorithm.score(other, at))
+                    });
+                    Fallback { channel: present, backoff: false }
+                }
+            };
+        }
+        steps.len()
     }
 }

@@ -43,7 +43,7 @@ pub(crate) fn launch(document: &Document) -> Result<Launch> {
         duration: root.read("duration", |field| field.duration(NANOSECOND..=CENTURY))?,
         timing: timing(&mac, document)?,
         rendezvous: mac
-            .read("rendezvous", |field| field.choice(RENDEZVOUS, &["guided"]))?
+            .read("rendezvous", |field| field.choice(RENDEZVOUS, &[]))?
             .unwrap_or(Rendezvous::Cogmac),
         access: mac.read("access", |field| field.choice(ACCESS, &[]))?.unwrap_or_default(),
         policy: policy(&section(&root, "belief")?)?,

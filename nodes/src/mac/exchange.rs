@@ -6,8 +6,8 @@ use std::time::{Duration, Instant};
 
 use idlehop_csa::{ChannelId, Occupancy, Time};
 use idlehop_msgs::{
-    Action, Advice, Command, Deed, Inbox, Kind, MacEvent, Message, Next, Outcome, Position, Publisher,
-    RadioEvent, Sensing, Station, topics,
+    Action, Advice, Command, Deed, Inbox, Kind, MacEvent, Message, Outcome, Position, Publisher, RadioEvent,
+    Sensing, Station, topics,
 };
 
 use super::Sense;
@@ -30,7 +30,7 @@ enum Input {
 struct Answers {
     outcome: Option<Outcome>,
     sensing: Option<Sensing>,
-    advice: Option<Next>,
+    advice: Option<Advice>,
 }
 
 pub(super) struct Exchange<'a> {
@@ -98,7 +98,7 @@ impl<'a> Exchange<'a> {
     }
 
     /// Senses and reports a window. `None` if the radio could not, as after a restart.
-    pub async fn sense(&mut self, sense: Sense) -> Result<Option<(Occupancy, Option<Next>)>, NodeError> {
+    pub async fn sense(&mut self, sense: Sense) -> Result<Option<(Occupancy, Option<Advice>)>, NodeError> {
         let length = self.link.timing.sense;
         let action = Action::Sense { length_ns: length.as_nanos() as u64 };
         let answers = self.round(sense.channel, sense.start, sense.start + length, action).await?;
@@ -169,7 +169,7 @@ impl<'a> Exchange<'a> {
             Input::Sensing(sensing) if (sensing.id, sensing.channel) == (command.id, command.channel) => {
                 answers.sensing = Some(sensing);
             }
-            Input::Advice(advice) if advice.id == command.id => answers.advice = Some(advice.next),
+            Input::Advice(advice) if advice.id == command.id => answers.advice = Some(advice),
             // A late repeat of an earlier answer.
             _ => {}
         }

@@ -4,6 +4,7 @@
 //! simulator drives them in virtual time.
 
 mod exchange;
+mod guide;
 mod outbox;
 mod receiver;
 mod rx_loop;
@@ -15,6 +16,7 @@ mod tx_loop;
 use idlehop_csa::{ChannelId, Time};
 use idlehop_msgs::Station;
 
+pub use self::guide::MAX_FALLBACKS;
 pub use self::receiver::{Receiver, Watch};
 pub use self::transmitter::{Burst, Overruled, Step, Transmitter};
 use crate::radio::Link;
@@ -32,6 +34,8 @@ pub enum Rendezvous {
     Cogmac,
     /// It is told over the bus.
     Ideal,
+    /// Each header says where the transmitter senses next, and which channels it would try after that.
+    Guided,
 }
 
 /// A window to sense.

@@ -1,8 +1,15 @@
-//! The receiver's state machine: scan, lock onto energy, time out, and drop duplicates.
+//! The receiver's state machine: scan, lock onto energy, time out, follow a guide, and drop duplicates.
+//!
+//! A header may say when and where the transmitter senses next. The receiver then senses the same
+//! window. It meets the same primary user, so it knows whether a burst follows before that is due.
 
-use idlehop_csa::{ChannelId, Occupancy, Time, Timing};
+use std::time::Duration;
+
+use idlehop_csa::{ChannelId, Fallback, Occupancy, Time, Timing};
+use idlehop_radio::modem::Header;
 
 use super::Sense;
+use super::guide::{Code, Itinerary};
 
 /// What the receiver does next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,18 +27,30 @@ pub enum Watch {
 
 #[derive(Clone, Copy)]
 enum State {
-    /// About to sense the present channel.
-    Arriving,
+    /// About to sense this channel.
+    Arriving(ChannelId),
     /// On the present channel until then. A time that has passed means: scan on.
     Locked(Time),
+    /// Listening until it is time for the transmitter's next window.
+    Guided(Itinerary),
+    /// Sensing that window.
+    Mirroring(Itinerary),
+    /// The window was idle, so a burst begins then.
+    Expecting(Itinerary, Time),
+    /// Its first frame has not come. Energy would mean that a primary user is drowning it.
+    Doubting(Itinerary, Time),
 }
 
 /// The receiver's MAC.
 pub struct Receiver {
     timing: Timing,
+    n_frame: u32,
     channels: usize,
+    code: Code,
     channel: ChannelId,
     state: State,
+    /// The channel of the last frame, once a `busy` there has led the receiver away.
+    left: Option<ChannelId>,
     /// The incarnation and sequence number of the last frame. Copies come in a row, so one is enough.
     last: Option<(u16, u32)>,
 }
@@ -39,32 +58,92 @@ pub struct Receiver {
 impl Receiver {
     /// A receiver that starts on the first of `channels`.
     pub fn new(timing: Timing, channels: usize) -> Self {
-        Self { timing, channels, channel: ChannelId(0), state: State::Arriving, last: None }
+        let (n_frame, code) = (timing.n_frame(), Code::new(&timing, channels));
+        Self {
+            timing,
+            n_frame,
+            channels,
+            code,
+            channel: ChannelId(0),
+            state: State::Arriving(ChannelId(0)),
+            left: None,
+            last: None,
+        }
     }
 
-    /// The next step of `cogmac`, for a radio that is free at `now`.
+    /// The next step, for a radio that is free at `now`.
     pub fn next(&mut self, now: Time) -> Watch {
-        let start = match self.state {
-            State::Locked(until) if until > now => return Watch::Listen { channel: self.channel, until },
-            State::Locked(_) if self.channels > 1 => {
-                self.channel = self.channel.next(self.channels);
-                now + self.timing.switch
+        let (until, window, then) = match self.state {
+            State::Arriving(channel) => (now, Sense { channel, start: now }, self.state),
+            State::Locked(until) => {
+                let channel = self.channel.next(self.channels);
+                (until, Sense { channel, start: now }, State::Arriving(channel))
             }
-            State::Locked(_) | State::Arriving => now,
+            State::Guided(plan) => {
+                (plan.window.start - self.way_to(plan.window.channel), plan.window, State::Mirroring(plan))
+            }
+            State::Mirroring(plan) => (now, plan.window, self.state),
+            State::Expecting(plan, due) => {
+                let until = due + self.timing.frame + self.timing.sense / 2;
+                (until, self.here(now), State::Doubting(plan, due))
+            }
+            State::Doubting(..) => (now, self.here(now), self.state),
         };
-        self.state = State::Arriving;
-        Watch::Sense(Sense { channel: self.channel, start })
+        if until > now {
+            return Watch::Listen { channel: self.channel, until };
+        }
+        let start = window.start.max(now + self.way_to(window.channel));
+        (self.channel, self.state) = (window.channel, then);
+        Watch::Sense(Sense { channel: window.channel, start })
+    }
+
+    fn here(&self, start: Time) -> Sense {
+        Sense { channel: self.channel, start }
+    }
+
+    fn way_to(&self, channel: ChannelId) -> Duration {
+        if channel == self.channel { Duration::ZERO } else { self.timing.switch }
     }
 
     /// Takes the verdict on the window that ended `at`.
     pub fn on_verdict(&mut self, at: Time, state: Occupancy) {
-        self.state =
-            State::Locked(if state == Occupancy::Busy { at + self.timing.timeout } else { Time::ZERO });
+        let scan_on = State::Locked(Time::ZERO);
+        self.state = match (self.state, state) {
+            (State::Mirroring(plan), Occupancy::Busy) => {
+                self.left.get_or_insert(self.channel);
+                plan.onward(at, &self.timing).map_or(scan_on, State::Mirroring)
+            }
+            (State::Mirroring(plan), _) => State::Expecting(plan, at + self.timing.tx_mode),
+            (State::Doubting(plan, due), Occupancy::Busy) => State::Guided(self.reckon(&plan, due)),
+            // The two sensors disagreed. Either this one left too soon, or the other went on.
+            (State::Doubting(plan, _), _) => {
+                let onward = plan.fallbacks().first().map(|fallback| fallback.channel);
+                self.left.take().or(onward).map_or(scan_on, State::Arriving)
+            }
+            (_, Occupancy::Busy) => State::Locked(at + self.timing.timeout),
+            _ => scan_on,
+        };
     }
 
-    /// Takes a frame for this station that ended `at`, and says whether it is new.
-    pub fn on_frame(&mut self, at: Time, incarnation: u16, sequence: u32) -> bool {
-        self.state = State::Locked(at + self.timing.timeout);
-        self.last.replace((incarnation, sequence)) != Some((incarnation, sequence))
+    /// What the lost headers of a burst that began at `due` most likely said: it is a whole one, and the
+    /// transmitter's other choices stand.
+    fn reckon(&self, plan: &Itinerary, due: Time) -> Itinerary {
+        let window = self.here(due + self.timing.frame_period() * self.n_frame + self.timing.rx_mode);
+        let named = plan.fallbacks();
+        let is_new = |&(place, fallback): &(usize, &Fallback)| {
+            fallback.channel != self.channel
+                && named[..place].iter().all(|other| other.channel != fallback.channel)
+        };
+        let others = named.iter().enumerate().filter(is_new);
+        Itinerary::new(window, others.map(|(_, &fallback)| Fallback { backoff: false, ..fallback }))
+    }
+
+    /// Takes the header of a frame for this station that ended `at`, and says whether the frame is new.
+    pub fn on_frame(&mut self, at: Time, header: &Header) -> bool {
+        self.state =
+            self.code.decode(header.hint, at).map_or(State::Locked(at + self.timing.timeout), State::Guided);
+        self.left = None;
+        let frame = (header.incarnation, header.sequence);
+        self.last.replace(frame) != Some(frame)
     }
 }

@@ -30,7 +30,7 @@ pub(super) async fn run(context: &Context, link: Link, rendezvous: Rendezvous) -
     // Learn the radio's time, and whether it is simulated.
     station.ring.order(station.channel, Time::ZERO, Time::ZERO, Action::Wait).await?;
     match rendezvous {
-        Rendezvous::Cogmac => station.scan().await,
+        Rendezvous::Cogmac | Rendezvous::Guided => station.scan().await,
         Rendezvous::Ideal if station.ring.in_lock_step() => station.follow_exactly(positions).await,
         Rendezvous::Ideal => station.follow_promptly(positions).await,
     }
@@ -121,7 +121,7 @@ impl Listener<'_> {
         for heard in frames {
             // A frame can end just before the command that delivers it, but events keep their order.
             let (header, at) = (heard.frame.header, heard.end.max(start));
-            let new = self.receiver.on_frame(at, header.incarnation, header.sequence);
+            let new = self.receiver.on_frame(heard.end, &header);
             let deed = Deed::Received { sequence: header.sequence, duplicate: !new, snr_db: heard.snr_db };
             self.ring.report(at, self.channel, deed);
             if let Some(datagram) = heard.frame.payload.filter(|_| new) {

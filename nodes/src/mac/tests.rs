@@ -2,7 +2,8 @@
 
 use std::time::Duration;
 
-use idlehop_csa::{Advice, ChannelId, Occupancy, Time, Timing};
+use idlehop_csa::{Advice, ChannelId, Fallback, Occupancy, Time, Timing};
+use idlehop_radio::modem::Header;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -70,7 +71,7 @@ fn the_receiver_scans_locks_and_scans_on_a_timeout_after_its_last_frame() {
     assert_eq!(receiver.next(ms(40)), sense(1, 65));
     receiver.on_verdict(ms(105), Occupancy::Busy);
     assert_eq!(receiver.next(ms(105)), listen(805));
-    receiver.on_frame(ms(400), 0, 0);
+    receiver.on_frame(ms(400), &Header::default());
     assert_eq!(receiver.next(ms(402)), listen(1100));
     assert_eq!(receiver.next(ms(1100)), sense(0, 1125));
 }
@@ -78,8 +79,9 @@ fn the_receiver_scans_locks_and_scans_on_a_timeout_after_its_last_frame() {
 #[test]
 fn copies_are_dropped_but_a_restarted_transmitter_is_not_taken_for_one() {
     let mut receiver = Receiver::new(Timing::default(), 2);
-    let new =
-        [(0, 0), (0, 0), (1, 0), (1, 1)].map(|(life, sequence)| receiver.on_frame(ms(0), life, sequence));
+    let new = [(0, 0), (0, 0), (1, 0), (1, 1)].map(|(incarnation, sequence)| {
+        receiver.on_frame(ms(0), &Header { incarnation, sequence, ..Header::default() })
+    });
     assert_eq!(new, [true, false, true, true]);
 }
 
@@ -118,4 +120,34 @@ proptest! {
             prop_assert!(sense.start >= at && sense.start - at < Duration::from_secs(61));
         }
     }
+}
+
+#[test]
+fn a_guided_receiver_senses_the_transmitters_windows_and_scans_when_no_burst_comes() {
+    let sense = |channel, start| Watch::Sense(Sense { channel: ChannelId(channel), start: ms(start) });
+    let listen = |channel, until| Watch::Listen { channel: ChannelId(channel), until: ms(until) };
+    let mut transmitter = Transmitter::new(Timing::default(), 4, Rendezvous::Guided);
+    let burst = burst(&mut transmitter, 4);
+    assert_eq!(sequences(burst), [0, 1, 2, 3]);
+    let fallbacks =
+        [(2, false), (0, true)].map(|(channel, backoff)| Fallback { channel: ChannelId(channel), backoff });
+
+    // Only the first frame arrives. The burst ends at 855 ms, and `rx_mode` takes 150 ms.
+    let mut receiver = Receiver::new(Timing::default(), 4);
+    receiver
+        .on_frame(ms(255), &Header { hint: transmitter.hint(&burst, 0, &fallbacks), ..Header::default() });
+    assert_eq!([receiver.next(ms(255)), receiver.next(ms(1005))], [listen(0, 1005), sense(0, 1005)]);
+    for (at, state, next) in [
+        (1045, Occupancy::Busy, sense(2, 1070)),
+        (1110, Occupancy::Busy, sense(0, 1139)),
+        (1179, Occupancy::Idle, listen(0, 1414)),
+    ] {
+        receiver.on_verdict(ms(at), state);
+        assert_eq!(receiver.next(ms(at)), next);
+    }
+    assert_eq!(receiver.next(ms(1414)), sense(0, 1414));
+    receiver.on_verdict(ms(1454), Occupancy::Idle);
+    assert_eq!(receiver.next(ms(1454)), sense(0, 1454));
+    receiver.on_verdict(ms(1494), Occupancy::Idle);
+    assert_eq!(receiver.next(ms(1494)), sense(1, 1519));
 }

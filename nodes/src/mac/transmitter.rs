@@ -2,8 +2,9 @@
 
 use std::time::Duration;
 
-use idlehop_csa::{Advice, ChannelId, Occupancy, Time, Timing};
+use idlehop_csa::{Advice, ChannelId, Fallback, Occupancy, Time, Timing};
 
+use super::guide::{Code, Itinerary};
 use super::{Rendezvous, Sense};
 
 /// A policy may ask for a wait of this, or of `backoff` or a slot if those are longer.
@@ -71,6 +72,8 @@ pub struct Transmitter {
     sequence: u32,
     copies: u32,
     longest_wait: Duration,
+    /// Under `guided` rendezvous.
+    code: Option<Code>,
     /// Where to go after the present burst, and when at the earliest, if not to the same channel at once.
     onward: Option<(ChannelId, Time)>,
 }
@@ -89,6 +92,7 @@ impl Transmitter {
             sequence: 0,
             copies,
             longest_wait: LONGEST_WAIT.max(timing.backoff).max(timing.pu_allow + timing.switch),
+            code: (rendezvous == Rendezvous::Guided).then(|| Code::new(&timing, channels)),
             onward: None,
         }
     }
@@ -129,6 +133,18 @@ impl Transmitter {
             _ => Overruled::Unknown,
         };
         (self.sense(self.channel.next(self.channels), at + self.timing.backoff), Some(overruled))
+    }
+
+    /// The header's hint for the frame at `index` of the present `burst`, given the policy's `fallbacks`.
+    pub fn hint(&self, burst: &Burst, index: u32, fallbacks: &[Fallback]) -> [u8; 8] {
+        let Some(code) = self.code else { return [0; 8] };
+        let period = self.timing.frame_period();
+        let ready = burst.start + period * burst.frames + self.timing.rx_mode;
+        let (channel, leaves) =
+            self.onward.map_or((self.channel, ready), |(channel, at)| (channel, at.max(ready)));
+        let start = if channel == self.channel { leaves } else { leaves + self.timing.switch };
+        let itinerary = Itinerary::new(Sense { channel, start }, fallbacks.iter().copied());
+        code.encode(&itinerary, burst.start + period * index + self.timing.frame)
     }
 
     /// Takes the end of a burst.

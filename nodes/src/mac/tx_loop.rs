@@ -35,7 +35,9 @@ pub(super) async fn run(context: &Context, link: Link, rendezvous: Rendezvous) -
             sense = transmitter.sense_at(ring.now);
             continue;
         };
-        let (mut step, overruled) = transmitter.on_verdict(ring.now, state, advice.and_then(from_wire));
+        let (next, fallbacks) =
+            advice.map(|advice| (from_wire(advice.next), advice.fallbacks)).unwrap_or_default();
+        let (mut step, overruled) = transmitter.on_verdict(ring.now, state, next);
         if let Some(cause) = overruled {
             bus.refuse(topics::ADVICE.name(), cause);
         }
@@ -47,7 +49,10 @@ pub(super) async fn run(context: &Context, link: Link, rendezvous: Rendezvous) -
                     break next;
                 }
                 Step::Send(burst) => {
-                    let frames = outbox.frames(&burst, || datagrams.try_next());
+                    let mut frames = outbox.frames(&burst, || datagrams.try_next());
+                    for (frame, index) in frames.iter_mut().zip(0..) {
+                        frame.header.hint = transmitter.hint(&burst, index, &fallbacks);
+                    }
                     let end = burst.start + timing.frame_period() * burst.frames;
                     let action = Action::Send { sensed: burst.sensed, frames };
                     if let Some(Outcome::Sent { start, frames, withheld }) =

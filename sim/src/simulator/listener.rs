@@ -2,6 +2,7 @@
 
 use idlehop_csa::{ChannelId, Time, Timing};
 use idlehop_nodes::mac::{Receiver, Watch};
+use idlehop_radio::modem::Header;
 
 use super::band::Band;
 
@@ -11,7 +12,7 @@ pub(super) struct Frame {
     pub channel: ChannelId,
     pub start: Time,
     pub end: Time,
-    pub sequence: u32,
+    pub header: Header,
     /// No primary user overlaps it.
     pub clean: bool,
 }
@@ -53,7 +54,7 @@ impl Listener {
                 Watch::Listen { until, .. } if until < frame.end => self.doing = self.receiver.next(until),
                 Watch::Listen { channel, .. } => {
                     if frame.clean && channel == frame.channel && self.since <= frame.start {
-                        arrival = Some(self.receiver.on_frame(frame.end, 0, frame.sequence));
+                        arrival = Some(self.receiver.on_frame(frame.end, &frame.header));
                         self.doing = self.receiver.next(frame.end);
                     }
                     break;

@@ -2,10 +2,11 @@
 
 use std::time::Duration;
 
-use idlehop_csa::{Activity, Policy, Time, Timing, Verdict, stream};
+use idlehop_csa::{Activity, Fallback, Policy, Time, Timing, Verdict, stream};
 use idlehop_launch::{Launch, Rendezvous};
-use idlehop_nodes::mac::{Burst, Sense, Step, Transmitter};
+use idlehop_nodes::mac::{Burst, MAX_FALLBACKS, Sense, Step, Transmitter};
 use idlehop_nodes::recorder::Tally;
+use idlehop_radio::modem::Header;
 
 use super::band::Band;
 use super::listener::{Frame, Listener};
@@ -22,6 +23,7 @@ pub(super) struct Run {
     transmitter: Transmitter,
     /// None under `ideal` rendezvous, where the receiver is always there.
     listener: Option<Listener>,
+    guided: bool,
     next: Sense,
     pub tally: Tally,
 }
@@ -48,6 +50,7 @@ impl Run {
             transmitter,
             listener: (launch.rendezvous != Rendezvous::Ideal)
                 .then(|| Listener::new(timing, channels, band(1))),
+            guided: launch.rendezvous == Rendezvous::Guided,
             tally: Tally::default(),
         }
     }
@@ -99,6 +102,11 @@ impl Run {
     #[inline(never)]
     fn send_frame_by_frame(&mut self, burst: &Burst, returns: Time) {
         let (tally, channel, mut last_end) = (&mut self.tally, burst.channel, Time::ZERO);
+        let mut fallbacks = [Fallback::default(); MAX_FALLBACKS];
+        let next_verdict = || burst.sensed + self.timing.cycle(burst.frames);
+        let count =
+            if self.guided { self.policy.fallbacks(channel, next_verdict(), &mut fallbacks) } else { 0 };
+        let fallbacks = &fallbacks[..count];
         for index in 0..burst.frames {
             let start = Time::from_nanos(burst.start.as_nanos() + self.period_ns * u64::from(index));
             let end = start + self.timing.frame;
@@ -108,9 +116,17 @@ impl Run {
             let period = self.band.period(channel, start);
             let clean = !period.busy && period.end >= end;
             let arrival = match &mut self.listener {
-                Some(listener) => {
-                    listener.offer(Frame { channel, start, end, sequence: burst.sequence(index), clean })
-                }
+                Some(listener) => listener.offer(Frame {
+                    channel,
+                    start,
+                    end,
+                    header: Header {
+                        sequence: burst.sequence(index),
+                        hint: self.transmitter.hint(burst, index, fallbacks),
+                        ..Header::default()
+                    },
+                    clean,
+                }),
                 None => clean.then_some(true),
             };
             tally.sent += 1;

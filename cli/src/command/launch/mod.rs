@@ -47,8 +47,9 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<(), Failure> {
     let launch = args.launch.load()?;
+    launch.check_live()?;
     // The nodes read this text, so it has to pass every check with the duration in it.
-    Launch::parse(&lasting(&launch, args.duration).resolved(), "--duration", &[])?.check_live()?;
+    Launch::parse(&lasting(&launch, args.duration).resolved(), "--duration", &[])?;
     for warning in launch.warnings() {
         print::note(&format!("warning: {warning}"));
     }

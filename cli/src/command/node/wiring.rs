@@ -27,13 +27,16 @@ pub(super) async fn run(context: &Context, assignment: &Assignment) -> Result<()
             sensor::run(context, station, EnergyDetector::new(launch.detector(), channels)).await
         }
         (Kind::Belief, _) => {
-            belief::run(context, launch.policy.build(&launch.policy_setup()).map_err(setting)?, channels)
+            let mut settings = belief::Settings::new(channels, launch.timing);
+            settings.guides = launch.rendezvous == mac::Rendezvous::Guided;
+            belief::run(context, launch.policy.build(&launch.policy_setup()).map_err(setting)?, settings)
                 .await
         }
         (Kind::Mac, Some(station)) => mac::run(context, station, link, launch.rendezvous).await,
         (Kind::Pu, _) => {
             let mut primaries = Vec::new();
-            for (index, (channel, periods)) in launch.channels.iter().zip(launch.activities(0)).enumerate() {
+            let activities = launch.activities(0).map_err(setting)?;
+            for (index, (channel, periods)) in launch.channels.iter().zip(activities).enumerate() {
                 primaries.push(pu::Primary {
                     device: open(context, assignment, index).await?,
                     frequency: channel.frequency,
