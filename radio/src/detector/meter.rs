@@ -55,15 +55,16 @@ pub(super) struct Meter {
 impl Meter {
     /// A meter for windows of `length` samples and a channel that fills `share` of the sample rate.
     pub fn new(length: usize, share: f64) -> Self {
-        let spectrum = Spectrum::new(fft_size(length, share));
+        let mut spectrum = Spectrum::new(fft_size(length, share));
         let last = spectrum.size() as isize / 2 - 1;
         let edge = ((share * spectrum.size() as f64 / 2.0) as isize).clamp(1, last);
         // A DC offset that wanders within the window spills into bins ±1. Drop them if they can be spared.
         let first = if edge >= 12 { 2 } else { 1 };
         let both_sides = |bins: RangeInclusive<isize>| bins.flat_map(|bin| [-bin, bin]).collect();
-        let region = |bins| Region::new(bins, spectrum.taper(), length);
         // Clear of the taper's main lobe, yet near the band, where the radio has not rolled off.
         let guard = edge + 2..=(edge + 3 + edge / 2).min(last);
+        spectrum.watch(-guard.end()..=*guard.end());
+        let region = |bins| Region::new(bins, spectrum.taper(), length);
         Self {
             length,
             band: region(both_sides(first..=edge)),

@@ -51,6 +51,8 @@ impl PowerMeter {
     pub fn tune(&mut self, edges: impl IntoIterator<Item = Range<f64>>) {
         if let Some(bands) = &mut self.bands {
             bands.edges = edges.into_iter().collect();
+            let bins: Vec<_> = bands.edges.iter().map(|edges| bands.spectrum.bins_at(edges)).collect();
+            bands.spectrum.watch(bins.into_iter().flat_map(|[(first, _), (last, _)]| first..=last));
         }
     }
 

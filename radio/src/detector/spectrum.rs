@@ -24,6 +24,8 @@ pub(crate) struct Spectrum {
     batch: Vec<Sample>,
     total: Vec<f64>,
     segments: usize,
+    /// The stretches of bins that are summed, in whole groups.
+    watched: Vec<Range<usize>>,
 }
 
 impl Spectrum {
@@ -43,6 +45,7 @@ impl Spectrum {
             batch: vec![Sample::ZERO; size],
             total: vec![0.0; size],
             segments: 0,
+            watched: std::iter::once(0..size).collect(),
             fft,
         }
     }
@@ -55,6 +58,29 @@ impl Spectrum {
     /// The taper. Its squares add up to 1.
     pub(crate) fn taper(&self) -> &[f32] {
         &self.taper
+    }
+
+    /// From here on sums only `bins`, and a few beside them. The others read as 0.
+    pub(crate) fn watch(&mut self, bins: impl IntoIterator<Item = isize>) {
+        let mut wanted = vec![false; self.size() / GROUP];
+        bins.into_iter().for_each(|bin| wanted[self.index(bin) / GROUP] = true);
+        self.watched.clear();
+        for start in (0..self.size()).step_by(GROUP).filter(|start| wanted[start / GROUP]) {
+            match self.watched.last_mut() {
+                Some(last) if last.end == start => last.end += GROUP,
+                _ => self.watched.push(start..start + GROUP),
+            }
+        }
+    }
+
+    /// The bins that hold two frequencies, which are shares of the sample rate, each with the share of the bin
+    /// that lies under its frequency.
+    pub(crate) fn bins_at(&self, edges: &Range<f64>) -> [(isize, f64); 2] {
+        [edges.start, edges.end].map(|edge| {
+            // Counted from the lower edge of the lowest bin, so that a cast rounds down.
+            let place = (edge.clamp(-0.5, 0.5) + 0.5) * self.size() as f64 + 0.5;
+            (place as isize - self.size() as isize / 2, place - place as isize as f64)
+        })
     }
 
     /// Forgets every segment.
@@ -71,7 +97,9 @@ impl Spectrum {
         debug_assert_eq!(samples.len(), self.size());
         taper(&mut self.segment, samples, &self.weights, dc);
         self.fft.process_with_scratch(&mut self.segment, &mut self.scratch);
-        add_squares(&mut self.batch, &self.segment);
+        for bins in &self.watched {
+            add_squares(&mut self.batch[bins.clone()], &self.segment[bins.clone()]);
+        }
         self.segments += 1;
         if self.segments.is_multiple_of(BATCH) {
             for (total, power) in self.total.iter_mut().zip(&mut self.batch) {
@@ -89,24 +117,25 @@ impl Spectrum {
     /// The power between two frequencies, which are shares of the sample rate. A bin that an edge cuts
     /// counts in proportion.
     pub(crate) fn power_between(&self, edges: &Range<f64>) -> f64 {
-        let size = self.size() as f64;
-        // Counted from the lower edge of the lowest bin, so that a cast rounds down.
-        let half = self.size() as isize / 2;
-        let [low, high] = [edges.start, edges.end].map(|edge| (edge.clamp(-0.5, 0.5) + 0.5) * size + 0.5);
-        let (first, last) = (low as isize, high as isize);
-        let whole: f64 = (first..last).map(|bin| self.sum(bin - half)).sum();
-        let cut =
-            (high - last as f64) * self.sum(last - half) - (low - first as f64) * self.sum(first - half);
-        (whole + cut) / (size * self.segments as f64)
+        let [(first, under_first), (last, under_last)] = self.bins_at(edges);
+        let whole: f64 = (first..last).map(|bin| self.sum(bin)).sum();
+        let cut = under_last * self.sum(last) - under_first * self.sum(first);
+        (whole + cut) / (self.size() * self.segments) as f64
+    }
+
+    fn index(&self, bin: isize) -> usize {
+        (if bin < 0 { bin + self.size() as isize } else { bin }) as usize
     }
 
     fn sum(&self, bin: isize) -> f64 {
-        let index = if bin < 0 { bin + self.size() as isize } else { bin } as usize;
+        let index = self.index(bin);
         self.total[index] + f64::from(self.batch[index].re + self.batch[index].im)
     }
 }
 
-/// Works through fixed groups, which the compiler turns into straight vector code.
+/// Works through fixed groups, which the compiler turns into straight vector code. Inlined, it would lose
+/// the knowledge that its slices do not overlap.
+#[inline(never)]
 fn taper(tapered: &mut [Sample], samples: &[Sample], weights: &[Sample], dc: Sample) {
     let inputs = samples.as_chunks::<GROUP>().0.iter().zip(weights.as_chunks::<GROUP>().0);
     for (tapered, (x, w)) in tapered.as_chunks_mut::<GROUP>().0.iter_mut().zip(inputs) {
@@ -115,6 +144,7 @@ fn taper(tapered: &mut [Sample], samples: &[Sample], weights: &[Sample], dc: Sam
     }
 }
 
+#[inline(never)]
 fn add_squares(sums: &mut [Sample], bins: &[Sample]) {
     for (sums, x) in sums.as_chunks_mut::<GROUP>().0.iter_mut().zip(bins.as_chunks::<GROUP>().0) {
         *sums = std::array::from_fn(|n| sums[n] + Sample::new(x[n].re * x[n].re, x[n].im * x[n].im));
