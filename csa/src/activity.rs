@@ -1,9 +1,12 @@
-//! What a primary user really does: its ON and OFF periods, drawn from a model.
+//! What a primary user really does: its ON and OFF periods, drawn from a model or replayed.
+
+use std::time::Duration;
 
 use rand::RngExt;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use crate::{ChannelId, ChannelModel, Time, stream};
+use crate::trace::Cursor;
+use crate::{ChannelId, ChannelModel, Time, Trace, stream};
 
 const STREAM: u64 = u64::from_be_bytes(*b"activity");
 
@@ -18,16 +21,19 @@ pub struct Period {
     pub end: Time,
 }
 
-/// One channel's periods from [`Time::ZERO`] on, without end, each at least 1 ns long.
+/// One channel's periods from [`Time::ZERO`] on, without end, busy and idle in turn, each at least 1 ns
+/// long.
 ///
-/// The channel starts in its stationary state, as if it had been running for ever. A vacant channel
-/// has one idle period, up to [`Time::NEVER`]. After any period that ends there, the iterator yields
-/// empty periods in the same state.
+/// A drawn channel starts in its stationary state, as if it had been running for ever. A channel that
+/// never changes has one period, up to [`Time::NEVER`]. After any period that ends there, the iterator
+/// yields empty periods in the same state.
 #[derive(Clone, Debug)]
 pub struct Activity {
     model: ChannelModel,
     rng: Xoshiro256PlusPlus,
     upcoming: Period,
+    /// Looked at only where the model has no laws, so that drawing pays nothing for it.
+    replay: Option<Cursor>,
 }
 
 impl Activity {
@@ -42,7 +48,27 @@ impl Activity {
             }
             None => Period { busy: false, start: Time::ZERO, end: Time::NEVER },
         };
-        Self { model: model.clone(), rng, upcoming }
+        Self { model: model.clone(), rng, upcoming, replay: None }
+    }
+
+    /// `trace` over and over, starting `from` this far into it.
+    pub fn replay(trace: &Trace, from: Duration) -> Self {
+        let (upcoming, cursor) = Cursor::new(trace, from);
+        Self { model: ChannelModel::vacant(), rng: stream(0, &[]), upcoming, replay: Some(cursor) }
+    }
+
+    /// The trace that it replays, if it is not drawn.
+    pub fn trace(&self) -> Option<&Trace> {
+        self.replay.as_ref().map(|cursor| &cursor.trace)
+    }
+
+    /// How many periods it has in a second, in the long run.
+    pub fn periods_per_s(&self) -> f64 {
+        match (self.model.laws(), self.trace()) {
+            (Some((off, on)), _) => 2.0 / (off.mean_s() + on.mean_s()),
+            (None, Some(trace)) => trace.changes() as f64 / trace.length().as_secs_f64(),
+            (None, None) => 0.0,
+        }
     }
 }
 
@@ -56,7 +82,10 @@ impl Iterator for Activity {
             Some((off, on)) if current.end < Time::NEVER => {
                 period(!current.busy, current.end, if current.busy { off } else { on }.sample(&mut self.rng))
             }
-            _ => Period { start: Time::NEVER, ..current },
+            _ => match &mut self.replay {
+                Some(cursor) if current.end < Time::NEVER => cursor.after(current),
+                _ => Period { start: Time::NEVER, ..current },
+            },
         };
         Some(current)
     }

@@ -6,6 +6,7 @@ mod device;
 pub mod hardware;
 pub mod modem;
 mod setup;
+pub mod table;
 mod units;
 mod waveform;
 

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use super::{Data, Value};
+use super::{Data, Place, Value};
 use crate::error::{LaunchError, Result, clip, suggestion};
 use crate::quantity::{Dimension, TIME, format_duration, parse_duration};
 
@@ -23,6 +23,10 @@ impl<'a> Field<'a> {
 
     pub(crate) fn error(&self, cause: impl Display) -> LaunchError {
         self.value.place.error(&self.key, &cause.to_string())
+    }
+
+    pub(crate) fn blame(&self) -> Blame {
+        Blame { place: self.value.place.clone(), key: self.key.clone() }
     }
 
     /// Refuses something that the format has a name for, but this version cannot do.
@@ -170,6 +174,25 @@ impl<'a> Field<'a> {
     pub(crate) fn table(&self) -> Result<Table<'a>> {
         let Data::Table(entries) = &self.value.data else { return Err(self.expected("a table")) };
         Ok(Table { field: self.clone(), entries })
+    }
+}
+
+/// A value's place and key, kept for a fault that shows only after the file has been read.
+#[derive(Clone)]
+pub(crate) struct Blame {
+    place: Place,
+    key: String,
+}
+
+impl Blame {
+    pub(crate) fn error(&self, cause: &str) -> LaunchError {
+        self.place.error(&self.key, cause)
+    }
+}
+
+impl std::fmt::Debug for Blame {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{}: {}", self.place.name(), self.key)
     }
 }
 

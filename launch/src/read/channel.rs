@@ -1,5 +1,7 @@
 //! The band: each `[[channel]]`, and the rules between them.
 
+use std::sync::Arc;
+
 use idlehop_csa::{ChannelModel, Law};
 use idlehop_radio::Hertz;
 
@@ -9,6 +11,7 @@ use crate::Channel;
 use crate::document::{Document, Field, Table, default_channel_name};
 use crate::error::Result;
 use crate::quantity::FREQUENCY;
+use crate::trace::{Replay, TraceFile};
 
 const MAX_CHANNELS: usize = 1024;
 const KEYS: &[&str] = &["name", "frequency", "off", "on", "initial_idle", "actual"];
@@ -20,6 +23,7 @@ const GRID_START: f64 = 2410e6;
 pub(crate) struct Activity {
     pub(crate) model: Option<[WrittenLaw; 2]>,
     pub(crate) actual: Option<[WrittenLaw; 2]>,
+    pub(crate) replay: Option<Replay>,
     pub(crate) initial_idle: Option<f64>,
 }
 
@@ -61,9 +65,10 @@ pub(super) fn band(root: &Table<'_>, document: &Document, bandwidth: Hertz) -> R
             return centre;
         }
     };
+    let mut files = Vec::new();
     let channels = tables.iter().zip(frequencies).map(|((name, table), centre)| {
         match centre.unwrap_or_else(&mut free_place) {
-            centre @ ..=1e12 => channel(name, Hertz(centre), table),
+            centre @ ..=1e12 => channel(name, Hertz(centre), table, &mut files),
             _ => Err(table.error("there is no room for this channel below 1000GHz; narrow phy.bandwidth")),
         }
     });
@@ -125,12 +130,28 @@ fn sides(table: &Table<'_>, fallback: Option<&Sides>) -> Result<Option<Sides>> {
     }
 }
 
-fn channel(name: &str, frequency: Hertz, table: &Table<'_>) -> Result<Channel> {
-    let told = sides(table, None)?;
+/// What the belief is told of a trace that comes with no laws: exponential ones with its means.
+fn sides_of_trace(replay: &Replay, table: &Table<'_>) -> Result<Sides> {
+    let side = |mean_s| {
+        let law = Law::exponential(mean_s).map_err(|error| table.error(error))?;
+        Ok((WrittenLaw::Exponential { mean_s }, law))
+    };
+    let [off_s, on_s] = replay.means_s()?;
+    Ok([side(off_s)?, side(on_s)?])
+}
+
+fn channel(
+    name: &str,
+    frequency: Hertz,
+    table: &Table<'_>,
+    files: &mut Vec<Arc<TraceFile>>,
+) -> Result<Channel> {
+    let mut told = sides(table, None)?;
     let actual = table.table("actual")?;
-    keys::check(&actual, &["off", "on", "trace"])?;
-    if let Some(trace) = actual.get("trace") {
-        return Err(trace.unsupported("replaying a trace", "give the laws `off` and `on`"));
+    keys::check(&actual, &["off", "on", "trace", "channel", "offset"])?;
+    let replay = Replay::read(&actual, name, files)?;
+    if let (Some(replay), None) = (&replay, &told) {
+        told = Some(sides_of_trace(replay, table)?);
     }
     let real = sides(&actual, told.as_ref())?;
     let initial_idle = table.read("initial_idle", |field| field.number(PROBABILITY))?;
@@ -144,6 +165,6 @@ fn channel(name: &str, frequency: Hertz, table: &Table<'_>) -> Result<Channel> {
     let model = told.as_ref().map_or_else(ChannelModel::vacant, build);
     let actual = real.as_ref().map_or_else(|| model.clone(), build);
     let written = |sides: Sides| sides.map(|(written, _)| written);
-    let activity = Activity { model: told.map(written), actual: real.map(written), initial_idle };
+    let activity = Activity { model: told.map(written), actual: real.map(written), replay, initial_idle };
     Ok(Channel { name: name.to_owned(), frequency, model, actual, activity })
 }

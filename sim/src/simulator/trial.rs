@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use idlehop_csa::{Activity, PolicyError, PolicyKind, stream};
-use idlehop_launch::{Launch, Rendezvous, format_duration};
+use idlehop_launch::{Launch, LaunchError, Rendezvous, format_duration};
 use idlehop_msgs::Summary;
 use rand::Rng;
 
@@ -45,6 +45,9 @@ pub enum SimError {
     /// The policy cannot be built.
     #[error(transparent)]
     Policy(#[from] PolicyError),
+    /// A trace cannot be read.
+    #[error(transparent)]
+    Trace(#[from] LaunchError),
     /// It was cancelled through its [`Progress`].
     #[error("it was interrupted")]
     Cancelled,
@@ -62,7 +65,7 @@ impl Trial {
     /// `runs` runs of `launch`, each for `duration` of radio time.
     ///
     /// # Errors
-    /// If either number is out of range, or a run could never finish.
+    /// If either number is out of range, a trace cannot be read, or a run could never finish.
     pub fn new(launch: Launch, duration: Duration, runs: u32) -> Result<Self, SimError> {
         if !(1..=MAX_RUNS).contains(&runs) {
             return Err(SimError::Runs(runs));
@@ -74,14 +77,11 @@ impl Trial {
         let scan = timing.sense + if launch.channels.len() > 1 { timing.switch } else { timing.backoff };
         let receiver =
             if launch.rendezvous == Rendezvous::Ideal { Duration::MAX } else { timing.sense + timing.switch };
-        let laws = launch.channels.iter().filter_map(|channel| channel.actual.laws());
+        let periods_per_s = launch.activities(0)?.iter().map(Activity::periods_per_s).sum();
         let rates = [
             ("its sensing windows (mac.sense)", 1.0 / scan.min(receiver).as_secs_f64()),
             ("its frames (mac.frame)", 1.0 / timing.frame_period().as_secs_f64()),
-            (
-                "the primary users' ON and OFF times",
-                laws.map(|(off, on)| 2.0 / (off.mean_s() + on.mean_s())).sum(),
-            ),
+            ("the primary users' ON and OFF times", periods_per_s),
         ];
         let steps = rates.map(|(cause, rate)| (cause, rate * duration.as_secs_f64()));
         match steps.into_iter().find(|&(_, steps)| steps > MAX_STEPS) {
@@ -119,7 +119,7 @@ impl Trial {
     /// If the policy cannot be built, or `progress` is cancelled.
     pub fn run_one(&self, number: u32, progress: &Progress) -> Result<Summary, SimError> {
         let (launch, number) = (&self.launch, u64::from(number));
-        let activities: Vec<Activity> = launch.activities(number);
+        let activities: Vec<Activity> = launch.activities(number)?;
         let mut setup = launch.policy_setup();
         if number > 0 {
             setup.seed = stream(launch.seed, &[POLICY, number]).next_u64();

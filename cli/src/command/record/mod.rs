@@ -183,7 +183,7 @@ fn open(args: &Args) -> Result<(Box<dyn Radio>, String), Failure> {
     if args.device == Device::Sim {
         let launch = Launch::load(args.band.as_deref().unwrap_or("quick"), &args.set)?;
         let hardware = format!("sim: the band {}, seed {}", launch.name, launch.seed);
-        return Ok((Box::new(simulated::band(&launch, args.channel, rate)), hardware));
+        return Ok((Box::new(simulated::band(&launch, args.channel, rate)?), hardware));
     }
     if args.band.is_some() || !args.set.is_empty() {
         return Err(Failure::Input("--band and --set go only with --device sim".into()));

@@ -1,7 +1,6 @@
 //! The part of a launch file's band that a simulated recording holds.
 
-use idlehop_csa::{Activity, ChannelId};
-use idlehop_launch::Launch;
+use idlehop_launch::{Launch, LaunchError};
 use idlehop_radio::Hertz;
 use idlehop_sim::band::Band;
 
@@ -9,7 +8,8 @@ use super::Span;
 use crate::print;
 
 /// Every channel that is centred within `span` and fits in `rate`, or else the first, moved there.
-pub(super) fn band(launch: &Launch, span: Span, rate: Hertz) -> Band {
+pub(super) fn band(launch: &Launch, span: Span, rate: Hertz) -> Result<Band, LaunchError> {
+    let activities = launch.activities(0)?;
     let width = Hertz(launch.bandwidth.0.min(span.width.0));
     if width < launch.bandwidth {
         print::note(&format!(
@@ -35,7 +35,7 @@ pub(super) fn band(launch: &Launch, span: Span, rate: Hertz) -> Band {
         let channel = &launch.channels[index];
         print::note(&format!("simulating {} of {} at {frequency}/{width}", channel.name, launch.name));
         // The primary users that a launch with this seed meets.
-        band.add(frequency, Activity::new(&channel.actual, launch.seed, 0, ChannelId(index as u16)));
+        band.add(frequency, activities[index].clone());
     }
-    band
+    Ok(band)
 }

@@ -16,6 +16,8 @@ use crate::{Failure, print, progress};
 
 /// With no duration, a run lasts this many times `pu_allow`.
 const USUAL_BURSTS: u32 = 100_000;
+/// A trace has nothing new to show once it repeats, so this many are enough.
+const REPLAYED_BURSTS: u32 = 1000;
 const MAX_RUNS_IN_ALL: u64 = 10_000_000;
 
 #[derive(clap::Args)]
@@ -27,7 +29,8 @@ pub struct Args {
     /// The policies to compare; differences are against the first [default: the file's]
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     policy: Vec<PolicyKind>,
-    /// The radio time of each run [default: the file's, else 100,000 times mac.pu_allow]
+    /// The radio time of each run [default: the file's, else 100,000 times mac.pu_allow, or whole
+    /// passes of a trace]
     #[arg(long, value_name = "T", value_parser = positive_duration, allow_hyphen_values = true)]
     duration: Option<Duration>,
     /// Independent runs of each policy and point
@@ -112,7 +115,7 @@ fn trials(args: &Args, points: &[Point]) -> Result<Vec<Trial>, Failure> {
         let mut launch = load(&args.launch, point)?;
         launch.seed = args.seed.unwrap_or(launch.seed);
         // Every point gets the first one's, so that a sweep of pu_allow compares like with like.
-        let usual = *usual.get_or_insert(launch.timing.pu_allow * USUAL_BURSTS);
+        let usual = *usual.get_or_insert(usual_duration(&launch)?);
         let duration = args.duration.or(launch.duration).unwrap_or(usual);
         let own = [launch.policy];
         for &policy in if args.policy.is_empty() { &own[..] } else { &args.policy } {
@@ -125,6 +128,16 @@ fn trials(args: &Args, points: &[Point]) -> Result<Vec<Trial>, Failure> {
         }
     }
     Ok(trials)
+}
+
+/// Whole passes of the longest trace, if there is one, so that each part of it counts the same.
+fn usual_duration(launch: &Launch) -> Result<Duration, Failure> {
+    let pu_allow = launch.timing.pu_allow;
+    let lengths = launch.activities(0)?.into_iter().filter_map(|activity| Some(activity.trace()?.length()));
+    Ok(lengths.max().map_or(pu_allow * USUAL_BURSTS, |length| {
+        let passes = (pu_allow * REPLAYED_BURSTS).as_nanos().div_ceil(length.as_nanos());
+        Duration::from_nanos_u128(passes * length.as_nanos())
+    }))
 }
 
 fn load(args: &LaunchArgs, point: &Point) -> Result<Launch, Failure> {

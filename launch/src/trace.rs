@@ -1,0 +1,131 @@
+//! `actual = { trace = "intervals.csv" }`: a channel whose primary user is replayed from a file.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
+use std::time::Duration;
+
+use idlehop_csa::{Activity, Occupancy, Time, Trace, stream};
+use idlehop_radio::table::intervals;
+use idlehop_view::csv::unguard;
+use rand::RngExt;
+
+use crate::document::{Blame, Field, Table};
+use crate::error::{Result, clip};
+
+const STREAM: u64 = u64::from_be_bytes(*b"trace-at");
+const CENTURY: Duration = Duration::from_secs(36_525 * 86_400);
+/// The mean that stands for a state which never occurs, as a share of the trace's length.
+const NEVER_SEEN: f64 = 1e-6;
+
+/// A file of intervals. It is read when first needed, since most nodes never need it and may not have it.
+#[derive(Debug)]
+pub(crate) struct TraceFile {
+    path: PathBuf,
+    channels: OnceLock<Result<Vec<(String, Trace)>, String>>,
+}
+
+/// One channel's use of such a file.
+#[derive(Clone, Debug)]
+pub(crate) struct Replay {
+    file: Arc<TraceFile>,
+    /// The file's channel, if the launch file names it.
+    pub(crate) channel: Option<String>,
+    pub(crate) offset: Duration,
+    /// The launch file's own name for the channel.
+    name: String,
+    blame: Blame,
+}
+
+impl Replay {
+    /// Reads the keys of `actual` for the channel `name`. Channels that name one file share it in `files`.
+    pub(crate) fn read(
+        actual: &Table<'_>,
+        name: &str,
+        files: &mut Vec<Arc<TraceFile>>,
+    ) -> Result<Option<Self>> {
+        let Some(trace) = actual.get("trace") else {
+            return match actual.get("channel").or_else(|| actual.get("offset")) {
+                Some(field) => Err(field.error("this key goes only with `trace`")),
+                None => Ok(None),
+            };
+        };
+        if actual.get("off").or_else(|| actual.get("on")).is_some() {
+            return Err(trace.error("`actual` has laws as well; give either `trace`, or `off` and `on`"));
+        }
+        let path = trace.path()?;
+        let place = files.iter().position(|file| file.path == path).unwrap_or_else(|| {
+            files.push(Arc::new(TraceFile { path, channels: OnceLock::new() }));
+            files.len() - 1
+        });
+        Ok(Some(Self {
+            file: Arc::clone(&files[place]),
+            channel: actual.read("channel", Field::line)?.map(str::to_owned),
+            offset: actual
+                .read("offset", |field| field.duration(Duration::ZERO..=CENTURY))?
+                .unwrap_or_default(),
+            name: name.into(),
+            blame: trace.blame(),
+        }))
+    }
+
+    pub(crate) fn path(&self) -> &Path {
+        &self.file.path
+    }
+
+    /// The periods of this channel, for which the file is read if it has not been.
+    pub(crate) fn trace(&self) -> Result<&Trace> {
+        let channels = self.file.channels.get_or_init(|| load(self.path()));
+        let channels = channels.as_ref().map_err(|cause| self.blame.error(cause))?;
+        let wanted = self.channel.as_ref().unwrap_or(&self.name).trim();
+        match (channels.iter().find(|(name, _)| name == wanted), &channels[..], &self.channel) {
+            (Some((_, trace)), ..) | (None, [(_, trace)], None) => Ok(trace),
+            _ => {
+                let names: Vec<&str> = channels.iter().map(|(name, _)| name.as_str()).collect();
+                Err(self.blame.error(&format!(
+                    "{} has no channel `{}`; give `actual.channel` one of its names: {}",
+                    self.path().display(),
+                    clip(wanted),
+                    clip(&names.join(", ")),
+                )))
+            }
+        }
+    }
+
+    /// The mean idle and busy times, in whole nanoseconds so that they are written out exactly.
+    pub(crate) fn means_s(&self) -> Result<[f64; 2]> {
+        let trace = self.trace()?;
+        let cycle_s = trace.length().as_secs_f64() / (trace.changes() / 2).max(1) as f64;
+        let shares = [1.0 - trace.duty_cycle(), trace.duty_cycle()];
+        Ok(shares.map(|share| {
+            let mean_s = cycle_s * if share == 0.0 { NEVER_SEEN } else { share };
+            ((mean_s * 1e9).round() / 1e9).clamp(1e-9, 1e9)
+        }))
+    }
+
+    pub(crate) fn activity(&self, seed: u64, run: u64) -> Result<Activity> {
+        let trace = self.trace()?;
+        // The channel is no label of the stream, so that all channels of a file start at one place.
+        let share = if run == 0 { 0.0 } else { stream(seed, &[STREAM, run]).random() };
+        Ok(Activity::replay(trace, self.offset + trace.length().mul_f64(share)))
+    }
+}
+
+/// Every channel of a file, over the file's whole span so that they repeat together.
+fn load(path: &Path) -> Result<Vec<(String, Trace)>, String> {
+    let channels = intervals::open(path).map_err(|error| error.to_string())?;
+    let all = || channels.iter().flat_map(|channel| &channel.stretches);
+    let start_s = all().map(|stretch| stretch.start_s).fold(f64::INFINITY, f64::min);
+    let end_s = all().map(|stretch| stretch.end_s).fold(start_s, f64::max);
+    let trace = |channel: &intervals::Channel| {
+        // Whatever is not known to be idle is busy, for the primary user's sake.
+        let idle = channel.stretches.iter().filter(|stretch| stretch.state == Occupancy::Idle);
+        let ends = idle.flat_map(|idle| [(true, idle.start_s), (false, idle.end_s)]).chain([(true, end_s)]);
+        let trace = Trace::new(ends.scan(Time::ZERO, |now, (busy, end_s)| {
+            let end = Time::from_secs_f64(end_s - start_s);
+            Some((busy, end - std::mem::replace(now, end)))
+        }));
+        let trace = trace.ok_or_else(|| format!("{}: the trace is shorter than 1ns", path.display()))?;
+        Ok((unguard(&channel.name).to_owned(), trace))
+    };
+    channels.iter().map(trace).collect()
+}

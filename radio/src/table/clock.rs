@@ -1,0 +1,195 @@
+//! Dates and times of day, in their many spellings, as seconds since the first.
+
+use jiff::civil::Date;
+
+const DAY_S: f64 = 86_400.0;
+const MAX_LENGTH: usize = 64;
+const MONTHS: [&str; 12] = [
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+];
+const FILLERS: &[&str] = &[
+    "t",
+    "z",
+    "utc",
+    "gmt",
+    "at",
+    "st",
+    "nd",
+    "rd",
+    "th",
+    "monday",
+    "tuesday",
+    "wednesday",
+    "thursday",
+    "friday",
+    "saturday",
+    "sunday",
+];
+
+/// A date's day number if it is read as year-month-day, as day-month-year and as month-day-year.
+type Readings = [Option<i64>; 3];
+
+/// Reads the time stamps of one file, in order.
+///
+/// Only differences count, so `01/02/2026` need not be understood until the date changes. Then the
+/// reading that makes it the next day is taken. A time with no date runs on past midnight.
+#[derive(Clone, Debug, Default)]
+pub struct Clock {
+    /// The first stamp's time of day, and the latest's.
+    times: Option<(f64, f64)>,
+    /// The latest date, under each reading that has fitted every date so far.
+    date: Option<Readings>,
+    days: i64,
+    /// The latest stamp, up to its time of day, which saves reading the same date in every row.
+    date_text: String,
+}
+
+impl Clock {
+    /// Whether `text` is a date, a time of day, or both.
+    pub fn understands(text: &str) -> bool {
+        match split(text) {
+            _ if text.len() > MAX_LENGTH => false,
+            Some((before, _, after)) if before.is_empty() && after.is_empty() => true,
+            Some((before, _, after)) => date(&format!("{before} {after}")).is_some(),
+            None => date(text).is_some(),
+        }
+    }
+
+    /// The seconds from the first stamp to `text`, which is a time of day with or without a date.
+    ///
+    /// # Errors
+    /// The cause in words, if it is neither, or if the order of day and month matters and cannot be told.
+    pub fn seconds(&mut self, text: &str) -> Result<f64, String> {
+        let wrong = || format!("{} is not a date and time such as 2026-02-15 12:29:54", super::shown(text));
+        let (before, time, after) = split(text).filter(|_| text.len() <= MAX_LENGTH).ok_or_else(wrong)?;
+        let (first, latest) = self.times.unwrap_or((time, time));
+        if before.is_empty() && after.is_empty() {
+            self.days += i64::from(time < latest - DAY_S / 2.0) - i64::from(time > latest + DAY_S - 60.0);
+        } else if before != self.date_text || !after.is_empty() {
+            let date = date(&format!("{before} {after}")).ok_or_else(wrong)?;
+            self.turn_to(date).ok_or_else(|| {
+                format!(
+                    "the order of day and month in {} cannot be told; write dates as 2026-02-15",
+                    super::shown(text)
+                )
+            })?;
+            before.clone_into(&mut self.date_text);
+        }
+        self.times = Some((first, time));
+        Ok(self.days as f64 * DAY_S + (time - first))
+    }
+
+    fn turn_to(&mut self, date: Readings) -> Option<()> {
+        let earlier = self.date.unwrap_or(date);
+        let steps: Readings = std::array::from_fn(|order| Some(date[order]? - earlier[order]?));
+        let step = steps.into_iter().flatten().min_by_key(|step| step.abs())?;
+        if step.abs() > 1 && steps.into_iter().flatten().any(|other| other != step) {
+            return None;
+        }
+        self.date = Some(std::array::from_fn(|order| date[order].filter(|_| steps[order] == Some(step))));
+        self.days += step;
+        Some(())
+    }
+}
+
+/// The run of digits that starts `text`, and the rest.
+fn digits(text: &str) -> (&str, &str) {
+    text.split_at(text.bytes().position(|byte| !byte.is_ascii_digit()).unwrap_or(text.len()))
+}
+
+fn two_digits(text: &str, below: u8) -> Option<(f64, &str)> {
+    let (number, rest) = text.split_at_checked(2)?;
+    Some((number.parse::<u8>().ok().filter(|&number| number < below)?.into(), rest))
+}
+
+/// The text before a time of day, that time in seconds (of UTC, if it has an offset), and the text after it.
+fn split(text: &str) -> Option<(&str, f64, &str)> {
+    let (head, rest) = text.split_once(':')?;
+    let before = head.trim_end_matches(|c: char| c.is_ascii_digit());
+    let mut hours = f64::from(head[before.len()..].parse::<u8>().ok().filter(|&hours| hours < 24)?);
+    let (minutes, mut rest) = two_digits(rest, 60)?;
+    let mut seconds = 0.0;
+    if let Some(more) = rest.strip_prefix(':') {
+        (seconds, rest) = two_digits(more, 61)?;
+        if let Some((fraction, more)) = rest.strip_prefix(['.', ',']).map(digits) {
+            seconds += fraction.parse::<f64>().ok()? / 10_f64.powi(fraction.len() as i32);
+            rest = more;
+        }
+    }
+    rest = rest.trim_start();
+    for (word, shift) in [("am", 0.0), ("pm", 12.0), ("a.m.", 0.0), ("p.m.", 12.0)] {
+        if let Some((_, more)) =
+            rest.split_at_checked(word.len()).filter(|(start, _)| start.eq_ignore_ascii_case(word))
+        {
+            (hours, rest) = (hours % 12.0 + shift, more.trim_start());
+        }
+    }
+    rest = ["Z", "z", "UTC", "GMT"].iter().find_map(|zone| rest.strip_prefix(zone)).unwrap_or(rest);
+    if let Some(offset) = rest.strip_prefix(['+', '-']) {
+        let (offset_hours, more) = two_digits(offset, 24)?;
+        let (offset_minutes, more) = two_digits(more.trim_start_matches(':'), 60).unwrap_or((0.0, more));
+        seconds -=
+            (offset_hours * 3600.0 + offset_minutes * 60.0) * if rest.starts_with('-') { -1.0 } else { 1.0 };
+        rest = more;
+    }
+    Some((before.trim(), hours * 3600.0 + minutes * 60.0 + seconds, rest.trim()))
+}
+
+fn date(text: &str) -> Option<Readings> {
+    let (mut numbers, mut month, mut rest) = (Vec::new(), None, text.trim());
+    while let Some(first) = rest.chars().next() {
+        if first.is_ascii_digit() {
+            let number;
+            (number, rest) = digits(rest);
+            numbers.push(number);
+        } else if first.is_ascii_alphabetic() {
+            let word;
+            (word, rest) = rest.split_at(rest.find(|c: char| !c.is_ascii_alphabetic()).unwrap_or(rest.len()));
+            let word = word.to_ascii_lowercase();
+            let names = |name: &&str| *name == word || (word.len() >= 3 && name.starts_with(&word));
+            match MONTHS.iter().position(names) {
+                Some(index) => month = Some(index as i16 + 1),
+                None if FILLERS.iter().any(names) => {}
+                None => return None,
+            }
+        } else if "-/.年月日".contains(first) || first.is_whitespace() || (first == ',' && numbers.len() < 2)
+        {
+            rest = &rest[first.len_utf8()..];
+        } else {
+            return None;
+        }
+    }
+    let day = |year: &str, month: i16, day: &str| {
+        let century = match year.len() {
+            2 => 2000,
+            4 => 0,
+            _ => return None,
+        };
+        let date =
+            Date::new(century + year.parse::<i16>().ok()?, month.try_into().ok()?, day.parse().ok()?).ok()?;
+        Some(date.duration_since(Date::ZERO).as_hours() / 24)
+    };
+    // Three bare numbers with spaces between them are more likely to be three cells.
+    let is_joined = text.trim().contains(['-', '/', '.', '年']) && !text.trim().contains(" -");
+    let readings = match (&numbers[..], month) {
+        (&[a, b], Some(month)) => [day(b, month, a).or_else(|| day(a, month, b)); 3],
+        (&[a, b, c], None) if is_joined => {
+            let (first, second) = (a.parse().ok()?, b.parse().ok()?);
+            [day(a, second, c), day(c, second, a), day(c, first, b)]
+        }
+        (&[all], None) if all.len() == 8 => [day(&all[..4], all[4..6].parse().ok()?, &all[6..]), None, None],
+        _ => return None,
+    };
+    readings.iter().any(Option::is_some).then_some(readings)
+}

@@ -1,0 +1,245 @@
+//! The rows of a table, one at a time.
+
+use std::fmt::Display;
+use std::io::Read;
+use std::ops::Range;
+
+use super::dialect::{self, Dialect};
+use super::lines::Lines;
+use super::{TableError, number, shown};
+
+/// After this many rows, a last value that is shorter than all before it is taken to be cut.
+const ENOUGH_ROWS: u64 = 16;
+
+/// Reads a table's rows, and passes over those that are blank or have only empty cells.
+///
+/// A last line with no line break is left out, with a warning, if it has fewer cells than the row
+/// above or if its last number is shorter than those above it.
+pub struct Rows<'a> {
+    lines: Lines<'a>,
+    dialect: Dialect,
+    /// The cells of the latest row, as places in `unquoted` if it `is_quoted`, and else in the lines' text.
+    cells: Vec<Range<usize>>,
+    unquoted: String,
+    is_quoted: bool,
+    again: bool,
+    ends: Ends,
+}
+
+/// How the rows so far have ended.
+#[derive(Default)]
+struct Ends {
+    cells: usize,
+    /// How many rows ended in a digit, the shortest of their last cells, and their fewest and most decimals.
+    numbers: u64,
+    shortest: usize,
+    places: (usize, usize),
+}
+
+fn places(cell: &str) -> usize {
+    cell.bytes().rev().position(|byte| byte == b'.' || byte == b',').unwrap_or(0)
+}
+
+impl Ends {
+    #[inline]
+    fn note(&mut self, cells: usize, last: &str) {
+        self.cells = cells;
+        if let [b'-' | b'0'..=b'9' | 0xE2, .., b'0'..=b'9'] | [b'0'..=b'9'] = last.as_bytes() {
+            let places = places(last);
+            if self.numbers == 0 {
+                (self.shortest, self.places) = (last.len(), (places, places));
+            }
+            self.numbers += 1;
+            self.shortest = self.shortest.min(last.len());
+            self.places = (self.places.0.min(places), self.places.1.max(places));
+        }
+    }
+
+    fn is_cut(&self, cells: usize, last: &str) -> bool {
+        let is_number = last.chars().all(|c| c.is_ascii_digit() || "+-−.,".contains(c));
+        let lacks_places =
+            self.numbers >= 2 && self.places.0 == self.places.1 && places(last) < self.places.0;
+        let is_short = self.numbers >= ENOUGH_ROWS && last.len() < self.shortest;
+        let lacks_digits =
+            self.numbers > 0 && !last.is_empty() && !last.ends_with(|c: char| c.is_ascii_digit());
+        cells < self.cells || (is_number && (lacks_places || is_short || lacks_digits))
+    }
+}
+
+impl<'a> Rows<'a> {
+    /// Starts on `bytes`, which messages will call `name`.
+    ///
+    /// # Errors
+    /// If they cannot be read, or are not text.
+    pub fn new(bytes: impl Read + 'a, name: &str) -> Result<Self, TableError> {
+        let lines = Lines::new(Box::new(bytes), name)?;
+        let dialect = Dialect::of(&lines.text);
+        let (cells, unquoted, ends) = Default::default();
+        Ok(Self { lines, dialect, cells, unquoted, is_quoted: false, again: false, ends })
+    }
+
+    /// The next row, if there is one. Titles and comments are rows too.
+    ///
+    /// # Errors
+    /// If the file cannot be read, stops being text, or has a line past [`MAX_LINE`](super::MAX_LINE).
+    pub fn next_row(&mut self) -> Result<Option<Row<'_>>, TableError> {
+        if !std::mem::take(&mut self.again) && !self.advance()? {
+            return Ok(None);
+        }
+        let text = if self.is_quoted { &self.unquoted } else { &self.lines.text };
+        Ok(Some(Row {
+            text,
+            cells: &self.cells,
+            mark: self.dialect.mark,
+            name: &self.lines.name,
+            line: self.lines.number,
+            unterminated: self.lines.unterminated,
+        }))
+    }
+
+    /// Makes [`Self::next_row`] give its latest row once more.
+    pub fn put_back(&mut self) {
+        self.again = !self.cells.is_empty();
+    }
+
+    /// A fault of the whole file.
+    pub fn error(&self, cause: impl Display) -> TableError {
+        TableError::new(&self.lines.name, cause)
+    }
+
+    /// A fault of an earlier line.
+    pub fn error_at(&self, line: u64, cause: impl Display) -> TableError {
+        TableError::at(&self.lines.name, line, cause)
+    }
+
+    fn advance(&mut self) -> Result<bool, TableError> {
+        loop {
+            self.cells.clear();
+            let Some(line) = self.lines.next()? else {
+                if std::mem::take(&mut self.lines.truncated) {
+                    tracing::warn!("{}", self.error("the file is cut short"));
+                }
+                return Ok(false);
+            };
+            let (all, separator) = (&self.lines.text, self.dialect.separator);
+            if self.lines.number == 1
+                && dialect::stated_separator(dialect::trim(&all[line.clone()])).is_some()
+            {
+                continue;
+            }
+            self.is_quoted = self.lines.has_quotes && all[line.clone()].contains('"');
+            let text = if self.is_quoted {
+                self.unquoted.clear();
+                dialect::split_quoted(&all[line], separator, &mut self.unquoted, &mut self.cells);
+                &self.unquoted
+            } else {
+                dialect::split(all, line, separator, &mut self.cells);
+                all
+            };
+            // In one column, `""` is how a CSV writer tells a missing value from a blank line.
+            let is_missing =
+                self.is_quoted && (self.cells.len(), self.ends.cells) == (1, 1) && self.ends.numbers > 0;
+            let filled = self.cells.iter().rposition(|cell| !cell.is_empty());
+            let Some(filled) = filled.or(is_missing.then_some(0)) else { continue };
+            let (count, last) = (self.cells.len(), &text[self.cells[self.cells.len() - 1].clone()]);
+            if !dialect::is_comment(&text[self.cells[0].clone()]) {
+                if self.lines.unterminated && (self.lines.truncated || self.ends.is_cut(count, last)) {
+                    warn_of_cut(&self.lines.name, self.lines.number);
+                    continue;
+                }
+                self.ends.note(count, last);
+            }
+            self.cells.truncate(filled + 1);
+            return Ok(true);
+        }
+    }
+}
+
+fn warn_of_cut(name: &str, line: u64) {
+    tracing::warn!("{name}:{line}: the last line is cut short, and is left out");
+}
+
+/// One row: its cells, trimmed and without quotes, up to the last that is not empty.
+#[derive(Clone, Copy, Debug)]
+pub struct Row<'a> {
+    text: &'a str,
+    cells: &'a [Range<usize>],
+    mark: Option<u8>,
+    name: &'a str,
+    line: u64,
+    unterminated: bool,
+}
+
+impl<'a> Row<'a> {
+    /// How many cells it has: at least one.
+    #[inline]
+    pub fn width(&self) -> usize {
+        self.cells.len()
+    }
+
+    /// The cell in this column, counted from 0. Past the row's end it is empty.
+    #[inline]
+    pub fn cell(&self, column: usize) -> &'a str {
+        self.cells.get(column).map_or("", |cell| &self.text[cell.clone()])
+    }
+
+    /// All its cells.
+    pub fn cells(&self) -> impl Iterator<Item = &'a str> + use<'a> {
+        let text = self.text;
+        self.cells.iter().map(move |cell| &text[cell.clone()])
+    }
+
+    /// The number in this column, if it holds one. It may be infinite, and `nan` or `N/A` is NaN.
+    #[inline]
+    pub fn number(&self, column: usize) -> Option<f64> {
+        number::parse(self.cell(column), self.mark)
+    }
+
+    /// The measurement in this column, which is NaN if the cell is empty.
+    ///
+    /// # Errors
+    /// If the cell holds other text.
+    #[inline]
+    pub fn value(&self, column: usize) -> Result<f64, TableError> {
+        match self.cell(column) {
+            "" => Ok(f64::NAN),
+            cell => number::parse(cell, self.mark).ok_or_else(|| self.expected(column, "a number")),
+        }
+    }
+
+    /// Whether it starts with `#`, `%` or `//`. So may a header, or a channel's name; `#N/A` is a value.
+    #[inline]
+    pub fn is_comment(&self) -> bool {
+        dialect::is_comment(self.cell(0)) && self.number(0).is_none()
+    }
+
+    /// Its line's number, from 1.
+    pub fn line(&self) -> u64 {
+        self.line
+    }
+
+    /// A fault of this row.
+    pub fn error(&self, cause: impl Display) -> TableError {
+        TableError::at(self.name, self.line, cause)
+    }
+
+    /// The fault that a cell is not what is `wanted`.
+    #[cold]
+    pub fn expected(&self, column: usize, wanted: &str) -> TableError {
+        let found = if self.cell(column).is_empty() { "nothing".into() } else { shown(self.cell(column)) };
+        self.error(format!("expected {wanted} in column {}, found {found}", column + 1))
+    }
+
+    /// Lets a row that could not be read pass if it is a comment, or a last line with no line break.
+    ///
+    /// # Errors
+    /// `fault`, for any other row.
+    pub fn excuse(&self, fault: TableError) -> Result<(), TableError> {
+        match (self.is_comment(), self.unterminated) {
+            (true, _) => {}
+            (false, true) => warn_of_cut(self.name, self.line),
+            (false, false) => return Err(fault),
+        }
+        Ok(())
+    }
+}

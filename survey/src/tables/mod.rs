@@ -1,0 +1,102 @@
+//! Readers of text tables and run recordings.
+
+mod columns;
+mod intervals;
+mod pace;
+mod recording;
+mod rssi;
+mod sweeps;
+
+use std::io::{BufRead, Cursor, Read};
+
+use idlehop_radio::table::{self, MAX_PREAMBLE, Rows, TableError};
+
+use self::columns::Heading;
+use crate::levels::Levels;
+use crate::{Options, SurveyError, Track};
+
+/// The most bytes of titles and headers that are kept while looking for the table under them.
+const MAX_HEADINGS: usize = 2 * table::MAX_LINE;
+
+impl From<TableError> for SurveyError {
+    fn from(TableError { file, line, cause, .. }: TableError) -> Self {
+        match line {
+            Some(line) => Self::at_line(&file, line, cause),
+            None => Self::input(&file, cause),
+        }
+    }
+}
+
+/// Pushes the levels in `bytes`, which are already unzipped, or returns the intervals that they hold.
+pub(crate) fn read(
+    mut bytes: Box<dyn BufRead>,
+    name: &str,
+    options: &Options,
+    levels: &mut Levels,
+) -> Result<Option<Vec<Track>>, SurveyError> {
+    let mut head = Vec::new();
+    // Whoever reads on meets any fault again, and reports it.
+    let _ = bytes.by_ref().take(recording::MAGIC.len() as u64).read_to_end(&mut head);
+    let is_recording = head == recording::MAGIC;
+    let bytes = Cursor::new(head).chain(bytes);
+    if is_recording {
+        refuse_options(name, options)?;
+        return recording::read(bytes, name).map(Some);
+    }
+
+    let mut rows = Rows::new(bytes, name)?;
+    let (mut above, mut size): (Vec<Heading>, usize) = (Vec::new(), 0);
+    let (mut line, mut latest) = (0, String::new());
+    while let Some(row) = rows.next_row()? {
+        if table::intervals::starts_at(&row) {
+            refuse_options(name, options)?;
+            rows.put_back();
+            return intervals::read(&mut rows).map(Some);
+        }
+        if let Some(first) = sweeps::first_frequency(&row) {
+            rows.put_back();
+            return sweeps::read(&mut rows, name, first, options, levels).map(|()| None);
+        }
+        if columns::holds_values(&row, above.last()) {
+            let columns = columns::find(&row, &above, options)?;
+            rows.put_back();
+            return rssi::read(&mut rows, name, &columns, options, levels).map(|()| None);
+        }
+        (line, latest) = (row.line(), row.cells().take(64).collect::<Vec<_>>().join(","));
+        size += row.cells().map(|cell| cell.len() + 1).sum::<usize>();
+        if above.len() == MAX_PREAMBLE || size > MAX_HEADINGS {
+            break;
+        }
+        above.push(Heading::of(&row));
+    }
+    let cause = format!(
+        "there is no row of values up to this one, which is {}; expected a sweep's CSV, RSSI as plain numbers, \
+         or `channel,start_s,end_s,state`, under at most {MAX_PREAMBLE} rows of titles",
+        table::shown(&latest),
+    );
+    Err(if line == 0 {
+        SurveyError::input(name, "it has no rows")
+    } else {
+        SurveyError::at_line(name, line, cause)
+    })
+}
+
+/// A file of intervals has no levels to judge, and no spectrum to choose from.
+fn refuse_options(name: &str, options: &Options) -> Result<(), SurveyError> {
+    if !options.channels.is_empty() {
+        return Err(SurveyError::input(
+            name,
+            "it holds intervals, not a spectrum, so --channel does not apply",
+        ));
+    }
+    let flags = [
+        ("--rate", options.rate.is_some()),
+        ("--threshold", options.threshold.is_some()),
+        ("--hysteresis", options.hysteresis > 0.0),
+        ("--min-gap", !options.min_gap.is_zero()),
+    ];
+    for (flag, _) in flags.iter().filter(|(_, given)| *given) {
+        tracing::warn!("{name} holds intervals, not levels, so {flag} does nothing");
+    }
+    Ok(())
+}
