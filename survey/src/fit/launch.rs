@@ -1,0 +1,141 @@
+//! The fitted band as a launch file.
+
+use std::collections::HashSet;
+use std::time::Duration;
+
+use idlehop_csa::Law;
+use idlehop_launch::{format_duration, format_law, quote};
+use idlehop_radio::Hertz;
+
+use super::pace::Pace;
+use super::{BandFit, ChannelFit, Side, Usage, rough_time};
+
+/// The limits of a launch file, and of a live graph.
+const MAX_CHANNELS: usize = 1024;
+const MAX_LIVE_CHANNELS: usize = 256;
+const MAX_NAME: usize = 64;
+/// Past this, the copies of a frame that outlast a receiver's scan would fill whole bursts.
+const MAX_SCANNED: usize = 12;
+/// What one run may cost, so that `sim` takes about a second: bursts times channels, and cycles of the band.
+const BURST_BUDGET: f64 = 50_000.0;
+const CYCLE_BUDGET: f64 = 200_000.0;
+
+impl BandFit {
+    /// A launch file of up to 1,024 of the [liveliest](Self::liveliest) channels, and the notes on its limits
+    /// that its comments repeat.
+    pub fn launch_file(&self) -> (String, Vec<String>) {
+        let channels = self.liveliest(MAX_CHANNELS);
+        let changing = || channels.iter().filter(|channel| channel.usage == Usage::Changing);
+        let mut idles_s: Vec<f64> = changing().map(|channel| channel.idle.modelled_mean_s()).collect();
+        idles_s.sort_by(f64::total_cmp);
+        let idle_s = idles_s.get(idles_s.len().saturating_sub(1) / 2).copied();
+        let pace = Pace::new(idle_s.unwrap_or(f64::INFINITY), room(&channels));
+
+        let mut notes = Vec::new();
+        if channels.len() < self.channels.len() {
+            notes.push(format!(
+                "The file has the {MAX_CHANNELS} of {} channels that change most often; --channel picks others.",
+                self.channels.len()
+            ));
+        }
+        if channels.len() > MAX_LIVE_CHANNELS {
+            notes.push(format!(
+                "`sim` runs the file, but `launch` takes at most {MAX_LIVE_CHANNELS} channels."
+            ));
+        }
+        if !pace.live {
+            notes.push(format!(
+                "`sim` runs the file, but `launch` does not: the band is too fast for the modem at {}.",
+                pace.bandwidth
+            ));
+        }
+
+        let cycles_per_s: f64 =
+            changing().map(|c| 1.0 / (c.idle.modelled_mean_s() + c.busy.modelled_mean_s())).sum();
+        let burst = pace.timing.pu_allow;
+        let bursts =
+            (BURST_BUDGET / channels.len() as f64).min(CYCLE_BUDGET / (cycles_per_s * burst.as_secs_f64()));
+        let duration: Duration = burst * bursts.clamp(1.0, 10_000.0) as u32;
+
+        let mut text: String = notes.iter().map(|note| format!("# {note}\n")).collect();
+        text += &format!("format = 1\nduration = \"{}\"\n\n", format_duration(duration));
+        if let Some(idle_s) = idle_s {
+            text += &format!(
+                "# Chosen for idle times of about {}. Put in your radio's own.\n",
+                rough_time(idle_s)
+            );
+        }
+        text += &pace.tables();
+        if channels.len() > MAX_SCANNED {
+            text += "rendezvous = \"ideal\" # a scan of so many channels would outlast a burst\n";
+        }
+        let (mut names, mut centres) = (HashSet::new(), Vec::new());
+        for channel in channels {
+            text += &format!("\n[[channel]]\nname = {}\n", quote(&unique_name(channel, &mut names)));
+            match centre(channel) {
+                Some(at) if centres.iter().any(|other: &f64| (at - other).abs() < pace.bandwidth.0) => {
+                    text += &format!("# Its frequency, {}, overlaps another channel.\n", Hertz(at));
+                }
+                Some(at) => {
+                    centres.push(at);
+                    text += &format!("frequency = \"{}\"\n", Hertz(at));
+                }
+                None => {}
+            }
+            text += &laws(channel);
+        }
+        (text, notes)
+    }
+}
+
+/// Its centre in whole hertz, if a launch file can have that. An offset from zero is no centre.
+fn centre(channel: &ChannelFit) -> Option<f64> {
+    channel.frequency.map(|frequency| frequency.0.round()).filter(|at| (1.0..=1e12).contains(at))
+}
+
+/// The greatest bandwidth that stays inside every channel and keeps neighbours apart.
+fn room(channels: &[&ChannelFit]) -> Hertz {
+    let width = channels.iter().filter_map(|channel| channel.bandwidth).map(|width| width.0).reduce(f64::min);
+    let mut centres: Vec<f64> = channels.iter().copied().filter_map(centre).collect();
+    centres.sort_by(f64::total_cmp);
+    // Channels that nearly coincide would leave no room at all; one of them loses its frequency.
+    let least = width.map_or(1.0, |width| width / 4.0);
+    let spacings = centres.windows(2).map(|pair| pair[1] - pair[0]).filter(|&spacing| spacing >= least);
+    Hertz(spacings.fold(width.unwrap_or(f64::INFINITY), f64::min))
+}
+
+fn unique_name(channel: &ChannelFit, taken: &mut HashSet<String>) -> String {
+    let label = Some(channel.label()).filter(|label| !label.is_empty()).unwrap_or_else(|| "channel".into());
+    let mut suffix = String::new();
+    for copy in 2.. {
+        let name = label.chars().take(MAX_NAME - suffix.len()).collect::<String>() + &suffix;
+        if taken.insert(name.clone()) {
+            return name;
+        }
+        suffix = format!(" ({copy})");
+    }
+    unreachable!("there are more numbers than channels")
+}
+
+fn laws(channel: &ChannelFit) -> String {
+    let line = |key: &str, side: &Side| {
+        let guess = || Law::exponential(side.modelled_mean_s()).expect("the mean is kept within range");
+        let law = side.comparison.as_ref().map_or_else(guess, |laws| laws.chosen().law.clone());
+        format!("{key} = {} # {}\n", format_law(&law), side.verdict())
+    };
+    match channel.usage {
+        Usage::Changing => {
+            let cautions: String =
+                channel.cautions.iter().map(|caution| format!("# Warning: {caution}.\n")).collect();
+            cautions + &line("off", &channel.idle) + &line("on", &channel.busy)
+        }
+        Usage::AlwaysIdle => "# It was always idle, so it has no primary user.\n".into(),
+        Usage::AlwaysBusy | Usage::Unknown => format!(
+            "# It was {}, so its primary user never leaves.\n\
+             off = {{ kind = \"exponential\", mean = \"1ms\" }}\n\
+             on = {{ kind = \"exponential\", mean = \"1e9s\" }}\n\
+             initial_idle = 0\n",
+            channel.usage.words()
+        ),
+    }
+}

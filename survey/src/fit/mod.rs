@@ -1,0 +1,53 @@
+//! From each channel's intervals to its laws, to what is doubtful about them, and to a launch file.
+
+mod caution;
+mod channel;
+mod json;
+mod launch;
+mod pace;
+mod plot;
+
+use rayon::prelude::*;
+
+pub use self::caution::Caution;
+pub use self::channel::{ChannelFit, Side, Usage};
+use crate::Track;
+
+/// The laws of every channel of a capture.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct BandFit {
+    /// In the capture's order.
+    pub channels: Vec<ChannelFit>,
+}
+
+impl BandFit {
+    /// Fits each track, on all cores. Tracks that follow each other count as neighbours.
+    pub fn new(tracks: &[Track]) -> Self {
+        let fit = |(index, track)| ChannelFit::new(track, tracks.get(index + 1));
+        Self { channels: tracks.par_iter().enumerate().map(fit).collect() }
+    }
+
+    /// Up to `most` channels, in order. Those that change most often are kept first, then idle ones.
+    pub fn liveliest(&self, most: usize) -> Vec<&ChannelFit> {
+        let mut places: Vec<usize> = (0..self.channels.len()).collect();
+        places.sort_by_key(|&place| {
+            let channel = &self.channels[place];
+            (channel.usage, std::cmp::Reverse(channel.idle.periods + channel.busy.periods))
+        });
+        places.truncate(most);
+        places.sort_unstable();
+        places.into_iter().map(|place| &self.channels[place]).collect()
+    }
+}
+
+/// A time with three digits, in a unit that suits it.
+pub fn rough_time(seconds: f64) -> String {
+    let (scale, unit) = match seconds {
+        0.9995.. => (1.0, "s"),
+        0.9995e-3.. => (1e3, "ms"),
+        0.9995e-6.. => (1e6, "us"),
+        _ => (1e9, "ns"),
+    };
+    format!("{}{unit}", idlehop_view::significant(seconds * scale, 3))
+}
