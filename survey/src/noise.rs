@@ -5,6 +5,8 @@
 
 /// Standard deviations from the floor to the end of the noise's tail.
 const TAIL: f64 = 6.0;
+/// Standard deviations within which a few values past a valley are still the noise's.
+const STRAY: f64 = 4.5;
 /// A cluster with less than this share of the values is a dropout, and not the floor.
 const LEAST_SHARE: f64 = 0.005;
 /// The most density in an empty, a deep and a shallow valley, against the lower of the peaks beside it.
@@ -74,7 +76,11 @@ impl Noise {
             // A shoulder on the noise belongs to it, unless the valley is far beyond any noise.
             Some(at) if at < mode + 5.0 * TAIL * deviation => {
                 let (middle, upper) = (quantile(cluster, 0.5), quantile(cluster, 0.84));
-                at.min(tail.max(middle + TAIL * (upper - middle)))
+                let beyond = |deviations: f64| middle + deviations * (upper - middle);
+                // In a capture that loops, the noise's rare peaks repeat until they look like a cluster.
+                let strays = values[cluster.len()..].partition_point(|&value| value < beyond(STRAY));
+                let rare = strays > 0 && 50 * strays < cluster.len();
+                if rare { beyond(STRAY) } else { at.min(tail.max(beyond(TAIL))) }
             }
             Some(at) => at.min(tail),
             None => tail,
@@ -217,5 +223,13 @@ mod tests {
     fn noise_that_drifts_or_hunts_between_close_levels_is_not_a_signal() {
         assert_eq!(duty(StandardNormal, |n, draw| -90.0 + 0.3 * draw + n as f64 / 5_000.0), 0.0);
         assert_eq!(duty(StandardNormal, |n, draw| -90.0 + 0.6 * draw + 3.0 * (n % 2) as f64), 0.0);
+    }
+
+    #[test]
+    fn the_highest_noise_of_a_capture_that_loops_is_not_a_signal() {
+        let once: Vec<f64> =
+            StandardNormal.sample_iter(Xoshiro256PlusPlus::seed_from_u64(2)).take(500).collect();
+        let level = |n: usize, _| -90.0 + if n.is_multiple_of(500) { 3.6 } else { once[n % 500].min(2.8) };
+        assert_eq!(duty(StandardNormal, level), 0.0);
     }
 }
