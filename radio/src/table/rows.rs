@@ -137,8 +137,7 @@ impl<'a> Rows<'a> {
                 all
             };
             // In one column, `""` is how a CSV writer tells a missing value from a blank line.
-            let is_missing =
-                self.is_quoted && (self.cells.len(), self.ends.cells) == (1, 1) && self.ends.numbers > 0;
+            let is_missing = self.is_quoted && (self.cells.len(), self.ends.cells) == (1, 1);
             let filled = self.cells.iter().rposition(|cell| !cell.is_empty());
             let Some(filled) = filled.or(is_missing.then_some(0)) else { continue };
             let (count, last) = (self.cells.len(), &text[self.cells[self.cells.len() - 1].clone()]);
