@@ -2,7 +2,7 @@
 
 mod chain;
 
-use chain::Chain;
+pub(crate) use chain::{Chain, Gauge, Reading};
 
 use crate::{ChannelModel, Time};
 
@@ -39,9 +39,31 @@ impl Filter {
         Self { chain, false_alarm, miss, phases, since: Time::ZERO, interval_ns: 0, fading, spare }
     }
 
-    /// Takes in a verdict that is no older than the last one.
+    /// Changes to another model, and keeps the belief.
+    pub(crate) fn remodel(&mut self, model: &ChannelModel) {
+        let old = std::mem::replace(self, Self::new(model, self.false_alarm, self.miss));
+        self.inherit(&old);
+    }
+
+    /// Takes over a belief held under another model. Each OFF phase passes to the one nearest in rate.
+    pub(crate) fn inherit(&mut self, old: &Self) {
+        let (old_rates, rates) = (old.off_rates(), self.chain.off_rates());
+        let idle: f64 = old.phases[..old_rates.len()].iter().sum();
+        self.since = old.since;
+        self.chain.spread(idle.min(1.0), &mut self.phases);
+        if rates.len() > 1 {
+            self.phases[..rates.len()].fill(0.0);
+            for (old_rate, chance) in old_rates.iter().zip(&old.phases) {
+                let distance = |phase: &usize| (rates[*phase] / old_rate).ln().abs();
+                let nearest = (0..rates.len()).min_by(|a, b| distance(a).total_cmp(&distance(b)));
+                self.phases[nearest.unwrap_or(0)] += chance;
+            }
+        }
+    }
+
+    /// Takes in a verdict that is no older than the last one, and gives the chance that it had.
     #[inline]
-    pub(crate) fn update(&mut self, at: Time, idle: bool) {
+    pub(crate) fn update(&mut self, at: Time, idle: bool) -> f64 {
         let interval_ns = at.as_nanos().saturating_sub(self.since.as_nanos());
         if interval_ns != self.interval_ns {
             self.interval_ns = interval_ns;
@@ -60,7 +82,7 @@ impl Filter {
 
     /// Advances all `len` phases over the last interval, and applies Bayes' rule.
     #[inline(always)]
-    fn step(&mut self, len: usize, idle: bool) {
+    fn step(&mut self, len: usize, idle: bool) -> f64 {
         let (phases, prior) = (&mut self.phases[..len], &mut self.spare[..len]);
         self.chain.advance(phases, self.fading[..len - 1].iter().copied(), prior);
         let (if_off, if_on) =
@@ -73,9 +95,11 @@ impl Filter {
         }
         if evidence < f64::MIN_POSITIVE {
             // The model holds this verdict impossible, so the model is wrong: start again from the verdict.
-            return self.chain.spread(f64::from(idle), phases);
+            self.chain.spread(f64::from(idle), phases);
+            return 0.0;
         }
         phases.iter_mut().zip(prior).for_each(|(p, weighed)| *p = *weighed / evidence);
+        evidence
     }
 
     /// The probability that the channel is idle at `at`, or at the last verdict if that is later.
@@ -85,8 +109,36 @@ impl Filter {
     }
 }
 
-#[cfg_attr(not(test), expect(dead_code, reason = "for policies that ask how long a channel will stay idle"))]
+/// For policies that ask how long a channel will stay idle.
 impl Filter {
+    /// The probability of each phase at the last verdict, OFF phases first.
+    #[inline]
+    pub(crate) fn phases(&self) -> &[f64] {
+        &self.phases
+    }
+
+    /// When the last verdict was.
+    #[inline]
+    pub(crate) fn since(&self) -> Time {
+        self.since
+    }
+
+    /// Goes back to what [`phases`](Self::phases) and [`since`](Self::since) once gave.
+    pub(crate) fn rewind(&mut self, phases: &[f64], since: Time) {
+        self.phases.copy_from_slice(phases);
+        self.since = since;
+    }
+
+    /// Each phase's share of the time.
+    pub(crate) fn stationary(&self) -> &[f64] {
+        self.chain.stationary()
+    }
+
+    /// The rate at which each ON phase ends, per second.
+    pub(crate) fn on_rates(&self) -> &[f64] {
+        self.chain.on_rates()
+    }
+
     /// The number of phases, at least 1. Phases that cannot occur are left out.
     pub(crate) fn len(&self) -> usize {
         self.chain.len()
@@ -97,10 +149,15 @@ impl Filter {
         self.chain.off_rates()
     }
 
-    /// Writes the probability of each phase at `at`, OFF phases first, into [`len`](Self::len) places.
+    /// Prepares one value for each phase, OFF phases first, for [`read`](Self::read).
+    pub(crate) fn gauge(&self, values: Vec<f64>) -> Gauge {
+        self.chain.gauge(values)
+    }
+
+    /// The idle probability and the gauge's expected value at `at`, for the price of one of them.
     #[inline]
-    pub(crate) fn phases_at(&self, at: Time, phases: &mut [f64]) {
-        self.chain.advance(&self.phases, self.chain.fading(at.seconds_since(self.since)), phases);
+    pub(crate) fn read(&self, gauge: &Gauge, at: Time) -> Reading {
+        self.chain.read(&self.phases, gauge, at.seconds_since(self.since))
     }
 }
 
@@ -116,12 +173,12 @@ mod tests {
         let mut filter = Filter::new(&model, 0.0, 0.0);
         assert_eq!((filter.len(), filter.off_rates()), (3, &[1.0, 0.2][..]));
         filter.update(Time::ZERO, false);
-        let mut phases = [0.0; 3];
+        let gauges = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]].map(|one| filter.gauge(one.into()));
         for (at, expected) in [
             (Time::from_nanos(2), [0.75e-9, 0.25e-9, 1.0 - 1e-9]),
             (Time::NEVER, [0.75 / 4.0, 1.25 / 4.0, 0.5]),
         ] {
-            filter.phases_at(at, &mut phases);
+            let phases = gauges.each_ref().map(|gauge| filter.read(gauge, at).value);
             assert!(phases.iter().zip(expected).all(|(p, q)| (p / q - 1.0).abs() < 1e-8), "{phases:?}");
         }
     }

@@ -6,8 +6,8 @@ use std::time::Duration;
 use allocation_counter::measure;
 use idlehop_csa::Occupancy::{Busy, Idle, Unknown};
 use idlehop_csa::{
-    Access, Activity, Advice, ChannelId, ChannelModel, Law, Phase, PolicyKind, PolicySetup, Time, Timing,
-    Verdict,
+    Access, Activity, Advice, ChannelId, ChannelModel, Fallback, Law, Phase, PolicyKind, PolicySetup, Time,
+    Timing, Verdict,
 };
 
 #[test]
@@ -39,6 +39,7 @@ fn no_policy_allocates_once_it_is_built() {
                         channel = next;
                     }
                     black_box(policy.idle_probability(channel, at));
+                    black_box(policy.fallbacks(channel, at, &mut [Fallback::default(); 8]));
                 }
             });
             assert_eq!(counted.count_total, 0, "{kind}, {access:?}");

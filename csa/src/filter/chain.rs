@@ -17,8 +17,9 @@ const MAX_SWEEPS: usize = 60;
 
 /// The phases of both laws, OFF phases first, and the modes by which a belief about them fades.
 #[derive(Clone, Debug)]
-pub(super) struct Chain {
+pub(crate) struct Chain {
     off_rates: Box<[f64]>,
+    on_rates: Box<[f64]>,
     /// Each phase's share of the time.
     stationary: Box<[f64]>,
     /// One fewer than the phases: the stationary law never fades.
@@ -27,24 +28,43 @@ pub(super) struct Chain {
 
 /// A belief v moves in a time t by (exp(−rate · t) − 1) · (v · right) · left.
 #[derive(Clone, Debug)]
-struct Mode {
-    rate: f64,
-    right: Box<[f64]>,
-    left: Box<[f64]>,
+pub(crate) struct Mode {
+    pub rate: f64,
+    pub right: Box<[f64]>,
+    pub left: Box<[f64]>,
     /// The sum of `left` over the OFF phases.
     idle: f64,
+}
+
+/// A value for each phase, and how each mode moves its expectation.
+#[derive(Clone, Debug)]
+pub(crate) struct Gauge {
+    values: Box<[f64]>,
+    modes: Box<[f64]>,
+}
+
+/// What a belief expects at some instant.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Reading {
+    pub idle: f64,
+    pub value: f64,
 }
 
 impl Chain {
     /// A vacant channel has one OFF phase, which never ends.
     pub(super) fn new(model: &ChannelModel) -> Self {
         let Some((off, on)) = model.laws() else {
-            return Self { off_rates: [0.0].into(), stationary: [1.0].into(), modes: Box::default() };
+            let (on_rates, modes) = Default::default();
+            return Self { off_rates: [0.0].into(), on_rates, stationary: [1.0].into(), modes };
         };
-        let (off, on) = (phases(off), phases(on));
+        Self::of(&phases(off), &phases(on))
+    }
+
+    /// The chain over these phases, all of which can occur.
+    pub(crate) fn of(off: &[Phase], on: &[Phase]) -> Self {
         let time = |phase: &Phase| phase.weight * phase.mean_s;
-        let cycle_s: f64 = off.iter().chain(&on).map(time).sum();
-        let stationary: Box<[f64]> = off.iter().chain(&on).map(|phase| time(phase) / cycle_s).collect();
+        let cycle_s: f64 = off.iter().chain(on).map(time).sum();
+        let stationary: Box<[f64]> = off.iter().chain(on).map(|phase| time(phase) / cycle_s).collect();
         let roots: Vec<f64> = stationary.iter().map(|share| share.sqrt()).collect();
         let mode = |column: Vec<f64>| {
             let rate = dot(&column, &column);
@@ -55,8 +75,9 @@ impl Chain {
         };
         Self {
             off_rates: off.iter().map(|phase| phase.mean_s.recip()).collect(),
+            on_rates: on.iter().map(|phase| phase.mean_s.recip()).collect(),
             stationary,
-            modes: orthogonalized(factor(&off, &on)).into_iter().map(mode).collect(),
+            modes: orthogonalized(factor(off, on)).into_iter().map(mode).collect(),
         }
     }
 
@@ -66,14 +87,24 @@ impl Chain {
     }
 
     /// The belief that time does not change.
-    pub(super) fn stationary(&self) -> &[f64] {
+    pub(crate) fn stationary(&self) -> &[f64] {
         &self.stationary
+    }
+
+    /// The ways in which a belief fades.
+    pub(crate) fn modes(&self) -> &[Mode] {
+        &self.modes
     }
 
     /// The rate at which each OFF phase ends, per second.
     #[inline]
     pub(super) fn off_rates(&self) -> &[f64] {
         &self.off_rates
+    }
+
+    /// The rate at which each ON phase ends, per second.
+    pub(super) fn on_rates(&self) -> &[f64] {
+        &self.on_rates
     }
 
     /// Writes the belief of one who knows only the probability that the channel is idle.
@@ -115,6 +146,28 @@ impl Chain {
         let modes = self.modes.iter().zip(self.fading(dt_s));
         let change: f64 = modes.map(|(mode, fading)| fading * dot(belief, &mode.right) * mode.idle).sum();
         (idle + change).clamp(0.0, 1.0)
+    }
+
+    pub(super) fn gauge(&self, values: Vec<f64>) -> Gauge {
+        Gauge {
+            modes: self.modes.iter().map(|mode| dot(&mode.left, &values)).collect(),
+            values: values.into(),
+        }
+    }
+
+    /// [`idle_after`](Self::idle_after), and `belief` · exp(Q dt) · the gauge's values.
+    #[inline]
+    pub(super) fn read(&self, belief: &[f64], gauge: &Gauge, dt_s: f64) -> Reading {
+        let mut idle: f64 = belief[..self.off_rates.len()].iter().sum();
+        let mut value = dot(belief, &gauge.values);
+        if dt_s > 0.0 {
+            for ((mode, fading), weight) in self.modes.iter().zip(self.fading(dt_s)).zip(&gauge.modes) {
+                let amount = fading * dot(belief, &mode.right);
+                idle += amount * mode.idle;
+                value += amount * weight;
+            }
+        }
+        Reading { idle: idle.clamp(0.0, 1.0), value }
     }
 }
 

@@ -38,13 +38,13 @@ fn policies_go_by_their_names() {
     let names: Vec<String> = PolicyKind::ALL.iter().map(ToString::to_string).collect();
     assert_eq!(
         names,
-        ["random", "round-robin", "predictive", "generalized", "greedy", "bayes", "clairvoyant"]
+        ["random", "round-robin", "predictive", "generalized", "greedy", "bayes", "planner", "clairvoyant"]
     );
     assert_eq!(names.iter().map(|name| name.parse().unwrap()).collect::<Vec<PolicyKind>>(), PolicyKind::ALL);
     assert_eq!(
         "best".parse::<PolicyKind>().unwrap_err().to_string(),
         "there is no policy \"best\"; the policies are random, round-robin, predictive, generalized, greedy, \
-         bayes, clairvoyant"
+         bayes, planner, clairvoyant"
     );
 }
 

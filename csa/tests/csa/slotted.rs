@@ -17,6 +17,7 @@ use crate::{assert_near, chain, hed, markov, seeded};
 fn slotted(kind: PolicyKind, band: &[ChannelModel], slot_s: u64) -> Box<dyn Policy> {
     let mut setup = setup(band);
     setup.access = Access::Slotted;
+    setup.planner.risk = 1.0;
     setup.timing.pu_allow = Duration::from_millis(slot_s * 1000 - 65);
     kind.build(&setup).unwrap()
 }

@@ -1,0 +1,211 @@
+//! `planner`: the belief of `bayes`, used to stay long, to switch seldom, and to stop before the
+//! primary user is back.
+
+mod outlook;
+mod settings;
+
+use std::time::Duration;
+
+use self::outlook::Outlook;
+pub use self::settings::PlannerSettings;
+use super::learning::Remodel;
+use super::rules::best;
+use super::{Access, Advice, Fallback, Policy, PolicySetup};
+use crate::{ChannelId, ChannelModel, Occupancy, Time, Timing, Verdict};
+
+/// A search this unlikely under the models means that one of them may be wrong.
+const IMPLAUSIBLE: f64 = 1e-3;
+/// No `busy` counts as likelier than this, so that every search becomes implausible in the end.
+const LIKELIEST: f64 = 0.999;
+/// The most windows in a row that an `idle` is checked with.
+const MAX_CHECKS: u32 = 3;
+/// The default under slotted access, where `patience` is the share of a slot that a switch must gain.
+const SLOTTED_PATIENCE: f64 = 0.1;
+
+pub(super) struct Planner {
+    channels: Box<[Outlook]>,
+    visits: Box<[Visit]>,
+    /// `visits` as it was before [`Policy::fallbacks`] began.
+    saved_visits: Box<[Visit]>,
+    search: Search,
+    timing: Timing,
+    patience: Option<f64>,
+    /// Under slotted access.
+    slot: Option<Duration>,
+}
+
+/// The last window on a channel.
+#[derive(Clone, Copy, Default)]
+struct Visit {
+    /// Counts windows from 1.
+    number: u64,
+    unknown: bool,
+}
+
+#[derive(Clone, Copy)]
+struct Search {
+    windows: u64,
+    /// The chance that a search goes on for as long as the present one has, since it began or last
+    /// looked at a neglected channel. None after `idle`.
+    likelihood: Option<f64>,
+    /// The `idle`s in a row that were checked and not sent on.
+    checks: u32,
+}
+
+impl Planner {
+    pub(super) fn new(setup: &PolicySetup) -> Self {
+        let visits: Box<[Visit]> = vec![Visit::default(); setup.channels.len()].into();
+        Self {
+            channels: setup.channels.iter().map(|model| Outlook::new(model, setup)).collect(),
+            saved_visits: visits.clone(),
+            visits,
+            search: Search { windows: 0, likelihood: None, checks: 0 },
+            timing: setup.timing,
+            patience: setup.planner.patience,
+            slot: (setup.access == Access::Slotted).then(|| setup.slot()),
+        }
+    }
+
+    /// Gives the chance that the verdict had, or 1 if it teaches nothing.
+    #[inline]
+    fn learn(&mut self, verdict: Verdict) -> f64 {
+        match self.channels.get_mut(verdict.channel.index()) {
+            Some(outlook) if verdict.state != Occupancy::Unknown => {
+                outlook.learn(verdict.at, verdict.state == Occupancy::Idle)
+            }
+            _ => 1.0,
+        }
+    }
+
+    #[inline]
+    fn on_idle(&mut self, channel: ChannelId, at: Time) -> Advice {
+        let outlook = &self.channels[channel.index()];
+        let frames = outlook.burst();
+        self.search.likelihood = None;
+        if let Some(slot) = self.slot {
+            let (channel, after) = self.next_slot(channel, self.best_for_slot(channel, at + slot));
+            return Advice::SendThenSense { frames, channel, after };
+        }
+        if self.search.checks < MAX_CHECKS && outlook.doubts_idle(frames) {
+            self.search.checks += 1;
+            return Advice::Sense { channel, after: Duration::ZERO };
+        }
+        self.search.checks = 0;
+        Advice::Send { frames }
+    }
+
+    /// Where to sense after anything but `idle`, and whether to wait first.
+    #[inline(never)]
+    fn move_on(&mut self, present: ChannelId, at: Time, busy: bool, chance: f64) -> Fallback {
+        self.search.checks = 0;
+        let likelihood = self.search.likelihood.map_or(1.0, |so_far| so_far * chance.min(LIKELIEST));
+        self.search.likelihood = Some(likelihood);
+        if !busy || likelihood < IMPLAUSIBLE {
+            // The beliefs are no guide here, and to follow them could shut a channel out for ever.
+            self.search.likelihood = Some(1.0);
+            let age = |other: ChannelId| Some(-(self.visits[other.index()].number as f64));
+            let channel = best(present, self.channels.len(), age);
+            return Fallback { channel, backoff: channel == present || self.visits[channel.index()].unknown };
+        }
+        if let Some(slot) = self.slot {
+            return Fallback { channel: self.best_for_slot(present, at + slot), backoff: false };
+        }
+        let here = &self.channels[present.index()];
+        let (staying, doubtful) = (here.worth_of_staying(), here.doubts_busy());
+        let patience = self.patience.unwrap_or_else(|| usual_patience(&self.channels));
+        let arrival = at + self.timing.switch + self.timing.sense;
+        let channel = best(present, self.channels.len(), |other| {
+            if other == present {
+                Some(staying)
+            } else {
+                self.channels[other.index()].worth_of_moving(arrival, patience)
+            }
+        });
+        Fallback { channel, backoff: channel == present && !doubtful }
+    }
+
+    /// A slot is lost on a busy channel, so the chance of sending in it outweighs a long stay.
+    fn best_for_slot(&self, present: ChannelId, at: Time) -> ChannelId {
+        let elsewhere = 1.0 - self.patience.unwrap_or(SLOTTED_PATIENCE);
+        best(present, self.channels.len(), |other| {
+            let share = self.channels[other.index()].clean_share(at);
+            Some(if other == present { share } else { share * elsewhere })
+        })
+    }
+
+    /// `channel`, and the wait that keeps verdicts one slot apart.
+    fn next_slot(&self, present: ChannelId, channel: ChannelId) -> (ChannelId, Duration) {
+        let unused = if channel == present { self.timing.switch } else { Duration::ZERO };
+        (channel, self.timing.pu_allow.saturating_add(unused))
+    }
+}
+
+/// The patience that costs under 1% of the throughput. It costs mostly when the whole band is busy, and
+/// then as its square: it sets both how long a channel is left alone, and how likely that is to be idle.
+fn usual_patience(band: &[Outlook]) -> f64 {
+    const SCALE: f64 = 0.07;
+    const MOST: f64 = 0.55;
+    let all_busy: f64 = band.iter().map(Outlook::duty_cycle).product();
+    (SCALE * ((1.0 - all_busy) / all_busy).sqrt()).min(MOST)
+}
+
+impl Remodel for Planner {
+    fn remodel(&mut self, channel: ChannelId, model: &ChannelModel, setup: &PolicySetup) {
+        self.channels[channel.index()].remodel(model, setup);
+    }
+}
+
+impl Policy for Planner {
+    fn advise(&mut self, verdict: Verdict) -> Advice {
+        let Verdict { channel: present, at, mut state } = verdict;
+        let chance = self.learn(verdict);
+        self.search.windows += 1;
+        match self.visits.get_mut(present.index()) {
+            Some(visit) => {
+                *visit = Visit { number: self.search.windows, unknown: state == Occupancy::Unknown }
+            }
+            None => state = Occupancy::Unknown,
+        }
+        if state == Occupancy::Idle {
+            return self.on_idle(present, at);
+        }
+        let Fallback { channel, backoff } = self.move_on(present, at, state == Occupancy::Busy, chance);
+        let (channel, after) = match self.slot {
+            Some(_) => self.next_slot(present, channel),
+            None => (channel, if backoff { self.timing.backoff } else { Duration::ZERO }),
+        };
+        Advice::Sense { channel, after }
+    }
+
+    fn observe(&mut self, verdict: Verdict) {
+        self.learn(verdict);
+    }
+
+    fn idle_probability(&self, channel: ChannelId, at: Time) -> f64 {
+        self.channels.get(channel.index()).map_or(0.0, |outlook| outlook.idle_probability(at))
+    }
+
+    /// Exact: it takes the decisions, and then takes them back.
+    fn fallbacks(&mut self, mut channel: ChannelId, mut at: Time, steps: &mut [Fallback]) -> usize {
+        if self.slot.is_some() || channel.index() >= self.channels.len() {
+            return 0;
+        }
+        let search = self.search;
+        self.saved_visits.copy_from_slice(&self.visits);
+        self.channels.iter_mut().for_each(Outlook::save);
+        for step in &mut *steps {
+            let chance = self.learn(Verdict { channel, at, state: Occupancy::Busy });
+            self.search.windows += 1;
+            self.visits[channel.index()] = Visit { number: self.search.windows, unknown: false };
+            *step = self.move_on(channel, at, true, chance);
+            at += if step.backoff { self.timing.backoff } else { Duration::ZERO };
+            at += if step.channel == channel { Duration::ZERO } else { self.timing.switch };
+            at += self.timing.sense;
+            channel = step.channel;
+        }
+        self.search = search;
+        self.visits.copy_from_slice(&self.saved_visits);
+        self.channels.iter_mut().for_each(Outlook::restore);
+        steps.len()
+    }
+}
