@@ -1,0 +1,222 @@
+//! `idlehop tune`: finds the planner's settings, and writes them as a launch file with a plot beside it.
+
+use std::fs;
+use std::io::{ErrorKind, Read};
+use std::path::{Path, PathBuf};
+
+use idlehop_csa::PolicyKind;
+use idlehop_launch::{Launch, format_duration};
+use idlehop_msgs::FORMAT;
+use idlehop_sim::simulator::{Metric, Progress, SimError};
+use idlehop_sim::tune::{Goal, Objective, Outcome, TuneError, Tuning, expected_runs, tune};
+use idlehop_view::with_interval;
+use serde_json::{Value, json};
+
+use crate::args::LaunchArgs;
+use crate::{Failure, print, progress};
+
+/// Both files begin with this, in a comment. It is how a later tuning knows that it may replace them.
+const MARK: &str = "Written by idlehop tune, which may replace this file.";
+const METRICS: [Metric; 3] = [Metric::Switches, Metric::Throughput, Metric::Collisions];
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Minimize {
+    /// Changes of channel, with no more collisions
+    Switches,
+    /// Frames that overlap a primary user
+    Collisions,
+}
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  idlehop tune testbed -o tuned.launch.toml\n  \
+                        idlehop tune mixed --set mac.pu_allow=3s --minimize collisions -o gentle.launch.toml")]
+pub struct Args {
+    #[command(flatten)]
+    launch: LaunchArgs,
+    /// What to make small
+    #[arg(long, value_enum, default_value = "switches")]
+    minimize: Minimize,
+    /// The share of `generalized`'s throughput to keep
+    #[arg(long, value_name = "SHARE", default_value_t = Goal::default().keep, allow_hyphen_values = true)]
+    keep: f64,
+    /// The root of the tuner's own seeds [default: the file's]
+    #[arg(long, value_name = "S")]
+    seed: Option<u64>,
+    /// Make every run this many times longer, for narrower margins; from 0.001 to 100
+    #[arg(long, value_name = "X", default_value_t = Goal::default().effort, allow_hyphen_values = true)]
+    effort: f64,
+    /// The launch file to write, with the plot beside it; only an earlier tuning is replaced
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(args: Args) -> Result<(), Failure> {
+    let launch = args.launch.load()?;
+    let mut goal = Goal::default();
+    (goal.keep, goal.effort, goal.seed) = (args.keep, args.effort, args.seed.unwrap_or(launch.seed));
+    goal.minimize = match args.minimize {
+        Minimize::Switches => Objective::Switches,
+        Minimize::Collisions => Objective::Collisions,
+    };
+    let (file, plot) = (args.output.as_path(), &plot_path(&args.output));
+    [file, plot].into_iter().try_for_each(claim)?;
+
+    let progress = Progress::default();
+    let tuning = progress::watch(expected_runs(), &progress, || tune(&launch, goal, &progress))?;
+    let tuning = tuning.map_err(|cause| match cause {
+        TuneError::Keep(_) => Failure::Input(format!("--keep: {cause}")),
+        TuneError::Effort(_) => Failure::Input(format!("--effort: {cause}")),
+        TuneError::Sim(SimError::Cancelled) => Failure::Run("interrupted: nothing was written".into()),
+        _ => Failure::Input(format!("{}: {cause}", args.launch.launch)),
+    })?;
+
+    let conclusion = conclusion(&tuning);
+    save(plot, &format!("<!-- {MARK} -->\n{}", tuning.svg()))?;
+    save(file, &format!("# {MARK}\n# {conclusion}\n{}", tuning.chosen().launch.resolved()))?;
+    print::note(&format!("wrote {} and {}", file.display(), plot.display()));
+    if args.json {
+        print::json(&document(&tuning, file, plot))
+    } else {
+        print::text(&format!("{}\n\n{conclusion}", table(&tuning)))
+    }
+}
+
+/// `tuned.svg` for `tuned.launch.toml`.
+fn plot_path(file: &Path) -> PathBuf {
+    let mut stem = file.to_owned();
+    for extension in ["toml", "launch"] {
+        if stem.extension().is_some_and(|found| found == extension) {
+            stem.set_extension("");
+        }
+    }
+    stem.as_mut_os_string().push(".svg");
+    stem
+}
+
+/// Refuses a path that has no folder, or holds anything but an earlier tuning.
+fn claim(path: &Path) -> Result<(), Failure> {
+    let refuse = |cause: &str| Err(Failure::Input(format!("-o: {} {cause}", path.display())));
+    let marked = || {
+        let mut start = Vec::new();
+        let read = fs::File::open(path).and_then(|file| file.take(80).read_to_end(&mut start));
+        read.is_ok() && String::from_utf8_lossy(&start).contains(MARK)
+    };
+    match fs::symlink_metadata(path) {
+        Ok(found) if found.is_file() && marked() => Ok(()),
+        Ok(_) => refuse("is in the way, and `idlehop tune` did not write it; move it, or give another name"),
+        Err(cause) if cause.kind() != ErrorKind::NotFound => refuse(&format!("cannot be written: {cause}")),
+        Err(_) if Path::new(".").join(path).parent().is_some_and(Path::is_dir) => Ok(()),
+        Err(_) => refuse("is in a folder that does not exist"),
+    }
+}
+
+/// Writes a file in one step, so that a full disk leaves an earlier one whole.
+fn save(path: &Path, text: &str) -> Result<(), Failure> {
+    claim(path)?;
+    let draft = path.with_file_name(format!(".idlehop-tune.{}", std::process::id()));
+    fs::write(&draft, text).and_then(|()| fs::rename(&draft, path)).map_err(|cause| {
+        let _ = fs::remove_file(&draft);
+        Failure::Run(format!("cannot write {}: {cause}", path.display()))
+    })
+}
+
+fn rows(tuning: &Tuning) -> [(&'static str, &Outcome); 3] {
+    [
+        ("paper, as configured", &tuning.configured),
+        ("paper, tuned", &tuning.paper),
+        ("planner", &tuning.planner),
+    ]
+}
+
+/// The keys that were tuned, as `--set` takes them.
+fn settings(launch: &Launch) -> Vec<(&'static str, String)> {
+    let (timing, planner) = (&launch.timing, &launch.planner);
+    let mut settings = vec![
+        ("mac.backoff", format_duration(timing.backoff)),
+        ("mac.pu_allow", format_duration(timing.pu_allow)),
+    ];
+    if launch.policy == PolicyKind::Planner {
+        settings.extend(planner.patience.map(|patience| ("belief.patience", patience.to_string())));
+        settings.push(("belief.risk", planner.risk.to_string()));
+        settings.push(("belief.horizon", format_duration(planner.horizon)));
+    }
+    settings
+}
+
+fn change(outcome: &Outcome, metric: Metric) -> String {
+    match outcome.share(metric) {
+        Some(share) if share.is_finite() => format!("{:+.1}%", 100.0 * (share - 1.0)),
+        _ => "up from 0".into(),
+    }
+}
+
+fn table(tuning: &Tuning) -> String {
+    let row = |(index, (name, outcome)): (usize, (&str, &Outcome))| {
+        let figure = |metric| {
+            let estimate = outcome.runs.estimate(metric);
+            let figure = estimate.mean.map_or("-".into(), |mean| with_interval(mean, estimate.ci95));
+            if index == 0 { figure } else { format!("{figure} ({})", change(outcome, metric)) }
+        };
+        let set = settings(&outcome.launch)
+            .into_iter()
+            .map(|(key, value)| format!("{} {value}", key.split_once('.').map_or(key, |(_, name)| name)));
+        [name.into()]
+            .into_iter()
+            .chain(METRICS.map(figure))
+            .chain([set.collect::<Vec<_>>().join(", ")])
+            .collect()
+    };
+    let [switches, throughput, collisions] = METRICS.map(Metric::name);
+    let rows: Vec<Vec<String>> = rows(tuning).into_iter().enumerate().map(row).collect();
+    print::table(&["", switches, throughput, collisions, "settings"], &rows)
+}
+
+fn conclusion(tuning: &Tuning) -> String {
+    let (name, metric) = (tuning.goal.minimize.name(), tuning.goal.minimize.metric());
+    let (planner, paper) = (change(&tuning.planner, metric), change(&tuning.paper, metric));
+    if !tuning.planner.confirmed {
+        format!(
+            "The planner does not help here: none of its settings could be shown to keep the constraints. \
+             The file has `generalized` instead, with {name} at {paper}."
+        )
+    } else if tuning.planner_helps() {
+        let throughput = change(&tuning.planner, Metric::Throughput);
+        format!("On fresh seeds the planner has {name} at {planner} and throughput at {throughput}.")
+    } else {
+        format!(
+            "The planner does not help here: it has {name} at {planner}, and `generalized` with its own \
+             backoff and pu_allow tuned has them at {paper}."
+        )
+    }
+}
+
+fn document(tuning: &Tuning, file: &Path, plot: &Path) -> Value {
+    let result = |(name, outcome): (&str, &Outcome)| {
+        let set = settings(&outcome.launch).into_iter().map(|(key, value)| (key, json!(value)));
+        let mut result = json!({
+            "name": name,
+            "policy": outcome.launch.policy.to_string(),
+            "set": set.collect::<Value>(),
+            "confirmed": outcome.confirmed,
+        });
+        for metric in METRICS {
+            result[metric.name()] = json!(outcome.runs.estimate(metric));
+            result[metric.name()]["share"] = json!(outcome.share(metric));
+        }
+        result
+    };
+    json!({
+        "format": FORMAT,
+        "minimize": tuning.goal.minimize.name(),
+        "keep": tuning.goal.keep,
+        "seed": tuning.goal.seed,
+        "duration_s": tuning.duration.as_secs_f64(),
+        "planner_helps": tuning.planner_helps(),
+        "file": file.to_string_lossy(),
+        "plot": plot.to_string_lossy(),
+        "results": rows(tuning).map(result),
+    })
+}

@@ -1,0 +1,69 @@
+//! `idlehop tune` as its users run it.
+
+use std::fs;
+use std::path::Path;
+use std::process::Output;
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+use crate::harness::{Graph, LIGHT, MAX_SPEED, idlehop, stdout};
+
+fn tune(folder: &Path, line: &str) -> Output {
+    let mut command = idlehop(&["tune", "--effort", "0.01"]);
+    command.args(line.split(' ')).current_dir(folder).output().unwrap()
+}
+
+#[test]
+fn the_tuned_file_has_the_reported_settings_and_runs_live() {
+    let folder = TempDir::new().unwrap();
+    let line = "quick --set mac.rendezvous=ideal --keep 0.9 --json -o tuned.launch.toml";
+    let report: Value = serde_json::from_str(&stdout(tune(folder.path(), line))).unwrap();
+    let results = report["results"].as_array().unwrap();
+    let policies: Vec<_> = results.iter().map(|row| row["policy"].as_str().unwrap()).collect();
+    assert_eq!(policies, ["generalized", "generalized", "planner"]);
+    assert!(results[2]["throughput"]["share"].as_f64().unwrap() >= 0.9);
+
+    let file = folder.path().join("tuned.launch.toml");
+    let (file, text) = (file.to_str().unwrap(), fs::read_to_string(&file).unwrap());
+    let sets = results[2]["set"].as_object().unwrap().iter();
+    let sets: Vec<_> = sets.map(|(key, value)| format!("{key}={}", value.as_str().unwrap())).collect();
+    let load = |sets| idlehop_launch::Launch::load(file, sets).unwrap();
+    assert!(text.contains("policy = \"planner\"") && sets.len() == 5 && load(&sets) == load(&[]));
+    assert!(fs::read_to_string(folder.path().join("tuned.svg")).unwrap().contains("planner, tuned"));
+    let summary = Graph::launch(file, &[LIGHT, MAX_SPEED, &["--duration", "5s"]]).summary();
+    assert!(summary["frames_received"].as_u64().unwrap() > 50, "{summary}");
+}
+
+#[test]
+fn a_tuning_follows_its_seed_and_replaces_an_earlier_one() {
+    let folder = TempDir::new().unwrap();
+    let [first, other, again] = [1, 2, 1].map(|seed| {
+        let table = stdout(tune(folder.path(), &format!("testbed --seed {seed} -o a.toml")));
+        (table, fs::read_to_string(folder.path().join("a.toml")).unwrap())
+    });
+    assert!(first == again && first != other);
+    assert!(first.0.contains("paper, as configured") && first.0.contains("paper, tuned"));
+    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 2);
+}
+
+#[test]
+fn bad_arguments_and_the_users_own_files_are_refused() {
+    let folder = TempDir::new().unwrap();
+    for name in ["mine.toml", "plot.svg"] {
+        fs::write(folder.path().join(name), "mine").unwrap();
+    }
+    for (line, cause) in [
+        ("testbed -o mine.toml", "mine.toml is in the way"),
+        ("testbed -o plot.launch.toml", "plot.svg is in the way"),
+        ("testbed -o nowhere/a.toml", "does not exist"),
+        ("testbed --keep 98 -o a.toml", "--keep"),
+        ("testbed --keep nan -o a.toml", "--keep"),
+    ] {
+        let output = tune(folder.path(), line);
+        assert_eq!(output.status.code(), Some(2), "{line}");
+        assert!(String::from_utf8_lossy(&output.stderr).contains(cause), "{output:?}");
+    }
+    let left = fs::read_dir(folder.path()).unwrap().map(|entry| fs::read(entry.unwrap().path()).unwrap());
+    assert_eq!(left.collect::<Vec<_>>(), [b"mine"; 2]);
+}

@@ -1,0 +1,223 @@
+//! Measures settings against `generalized` as configured, on the same primary users, and judges them.
+
+use std::time::Duration;
+
+use idlehop_csa::{Activity, ChannelModel, stream};
+use idlehop_launch::{Launch, Rendezvous};
+use rand::Rng;
+
+use super::{Goal, Objective, Outcome, TuneError};
+use crate::simulator::{Metric, Progress, Runs, SimError, Trial, simulate};
+
+const SEEDS: u64 = u64::from_be_bytes(*b"tune    ");
+/// The work of one run, in steps of roughly a nanosecond. Counting work, and not reading a clock,
+/// keeps the result the same on every host.
+const RUN_WORK: f64 = 2.7e7;
+/// `sim` by default covers this many times `pu_allow`, over all its runs.
+const USUAL_CHECK: f64 = 1.6e6;
+/// A margin in standard deviations, which chance passes about once in 200 times.
+const DEVIATIONS: f64 = 2.6;
+/// Collisions that are truly equal could never be shown not to rise. They may rise by less than this.
+const RESOLUTION: f64 = 0.01;
+/// Stays within the 100 years that a trial may last.
+const LONGEST_RUN_S: f64 = 3e9;
+
+/// Each stage has a seed of its own.
+#[derive(Clone, Copy)]
+pub(super) enum Stage {
+    Search,
+    Refine,
+    Confirm,
+}
+
+impl Stage {
+    pub fn runs(self) -> u32 {
+        match self {
+            Self::Search => 2,
+            Self::Refine => 16,
+            Self::Confirm => 24,
+        }
+    }
+}
+
+/// A metric over the baseline's.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Share {
+    pub mean: f64,
+    /// The standard deviation of one run's share.
+    deviation: f64,
+}
+
+impl Share {
+    fn new(runs: &Runs, baseline: &Runs, metric: Metric) -> Self {
+        let (own, base) = (runs.values(metric), baseline.values(metric));
+        let average = |values: &[f64]| values.iter().sum::<f64>() / values.len().max(1) as f64;
+        let (level, unit) = (average(&own), average(&base));
+        if unit == 0.0 {
+            return Self { mean: if level == 0.0 { 1.0 } else { f64::INFINITY }, deviation: 0.0 };
+        }
+        let mean = level / unit;
+        let squares: f64 = own.iter().zip(&base).map(|(own, base)| (own - mean * base).powi(2)).sum();
+        Self { mean, deviation: (squares / (own.len().max(2) - 1) as f64).sqrt() / unit }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Shares {
+    pub switches: Share,
+    pub throughput: Share,
+    pub collisions: Share,
+}
+
+impl Shares {
+    fn new(runs: &Runs, baseline: &Runs) -> Self {
+        let share = |metric| Share::new(runs, baseline, metric);
+        Self {
+            switches: share(Metric::Switches),
+            throughput: share(Metric::Throughput),
+            collisions: share(Metric::Collisions),
+        }
+    }
+
+    pub fn of(&self, metric: Metric) -> Option<f64> {
+        match metric {
+            Metric::Switches => Some(self.switches.mean),
+            Metric::Throughput => Some(self.throughput.mean),
+            Metric::Collisions => Some(self.collisions.mean),
+            _ => None,
+        }
+    }
+
+    pub fn objective(&self, objective: Objective) -> f64 {
+        match objective {
+            Objective::Switches => self.switches.mean,
+            Objective::Collisions => self.collisions.mean,
+        }
+    }
+}
+
+pub(super) struct Bench<'a> {
+    pub goal: Goal,
+    progress: &'a Progress,
+    duration: Duration,
+    /// The margin for a share whose runs deviate by 1.
+    margin: f64,
+    /// The baseline's runs at each stage.
+    baselines: Vec<Runs>,
+}
+
+impl<'a> Bench<'a> {
+    pub fn new(baseline: &Launch, goal: Goal, progress: &'a Progress) -> Result<Self, TuneError> {
+        let lasting = |sending| -> Result<_, SimError> {
+            let seconds = goal.effort * RUN_WORK / work_per_s(&settled(baseline)?, sending)?;
+            Ok(Duration::from_secs_f64(seconds.clamp(1e-9, LONGEST_RUN_S)).max(baseline.timing.pu_allow * 10))
+        };
+        let mut bench = Self { goal, progress, duration: lasting(0.0)?, margin: 0.0, baselines: Vec::new() };
+        let pilot = bench.simulate(Stage::Search, std::slice::from_ref(baseline))?.remove(0);
+        bench.duration = lasting(sending_share(baseline, &pilot))?;
+        // The share has to show in the user's own check too, which has its own noise.
+        let check_runs = USUAL_CHECK * baseline.timing.pu_allow.div_duration_f64(bench.duration);
+        bench.margin = DEVIATIONS * (f64::from(Stage::Confirm.runs()).recip() + check_runs.recip()).sqrt();
+        for stage in [Stage::Search, Stage::Refine, Stage::Confirm] {
+            let runs = bench.simulate(stage, std::slice::from_ref(baseline))?;
+            bench.baselines.extend(runs);
+        }
+        match bench.baselines[Stage::Confirm as usize].estimate(Metric::Throughput).mean {
+            Some(throughput) if throughput > 0.0 => Ok(bench),
+            _ => Err(TuneError::NoThroughput),
+        }
+    }
+
+    pub fn duration(&self) -> Duration {
+        self.duration
+    }
+
+    /// The outcome of the baseline, which is `launch`.
+    pub fn baseline(&self, launch: Launch) -> Outcome {
+        let runs = self.baselines[Stage::Confirm as usize].clone();
+        Outcome { launch, shares: Shares::new(&runs, &runs), runs, confirmed: true, tried: Vec::new() }
+    }
+
+    pub fn measure(&self, stage: Stage, launches: &[Launch]) -> Result<Vec<(Runs, Shares)>, SimError> {
+        let with_shares = |runs: Runs| {
+            let shares = Shares::new(&runs, &self.baselines[stage as usize]);
+            (runs, shares)
+        };
+        Ok(self.simulate(stage, launches)?.into_iter().map(with_shares).collect())
+    }
+
+    pub fn measure_one(&self, stage: Stage, launch: &Launch) -> Result<(Runs, Shares), SimError> {
+        Ok(self.measure(stage, std::slice::from_ref(launch))?.remove(0))
+    }
+
+    /// Whether the constraints hold with this many `margins` to spare.
+    pub fn holds(&self, shares: &Shares, margins: f64) -> bool {
+        let spare = |share: Share| margins * self.margin * share.deviation;
+        let calm = shares.collisions.mean + spare(shares.collisions) <= 1.0 + RESOLUTION;
+        shares.throughput.mean - spare(shares.throughput) >= self.goal.keep
+            && (calm || self.goal.minimize == Objective::Collisions)
+    }
+
+    fn simulate(&self, stage: Stage, launches: &[Launch]) -> Result<Vec<Runs>, SimError> {
+        let trial = |launch: &Launch| {
+            let mut launch = settled(launch)?;
+            launch.seed = stream(self.goal.seed, &[SEEDS, stage as u64]).next_u64();
+            Trial::new(launch, self.duration, stage.runs())
+        };
+        let trials = launches.iter().map(trial).collect::<Result<Vec<_>, _>>()?;
+        simulate(&trials, self.progress).into_iter().collect()
+    }
+}
+
+/// `launch` as it is once it has learned its band, for runs this short would measure only the learning.
+/// Where a trace is all there is, it has to learn in each run.
+fn settled(launch: &Launch) -> Result<Launch, SimError> {
+    let mut launch = launch.clone();
+    if launch.learn {
+        let activities = launch.activities(0)?;
+        launch.learn = false;
+        for (channel, activity) in launch.channels.iter_mut().zip(activities) {
+            if activity.trace().is_none() {
+                channel.model = channel.actual.clone();
+            } else if channel.model.laws().is_none() {
+                launch.learn = true;
+            }
+        }
+    }
+    Ok(launch)
+}
+
+/// The share of the time that `runs` of `launch` spent in bursts and the windows before them.
+fn sending_share(launch: &Launch, runs: &Runs) -> f64 {
+    let mean = |metric| runs.estimate(metric).mean.unwrap_or(0.0);
+    let (timing, frames) = (&launch.timing, launch.timing.n_frame());
+    let on_air = mean(Metric::Throughput) / (1.0 - mean(Metric::Collisions)).max(0.01);
+    (on_air * timing.cycle(frames).div_duration_f64(timing.frame * frames)).min(1.0)
+}
+
+/// The work of one second of the planner, if `generalized` is `sending` for this share of the time.
+fn work_per_s(launch: &Launch, sending: f64) -> Result<f64, SimError> {
+    const STEP: f64 = 30.0;
+    const PHASE: f64 = 12.0;
+    const LEARNING: f64 = 8.0;
+    /// The settings that are tried wait for more of the time than `generalized` does.
+    const MORE_WAITING: f64 = 0.05;
+    let phases = |model: &ChannelModel| {
+        let laws = model.laws().into_iter().flat_map(|(off, on)| [off, on]);
+        laws.map(|law| law.to_hed().law.phases().map_or(1, <[_]>::len)).sum::<usize>().max(1) as f64
+    };
+    let band: f64 = launch.channels.iter().map(|channel| phases(&channel.model)).sum();
+    let (timing, frames) = (&launch.timing, launch.timing.n_frame());
+    let (window, decision) = (timing.sense.as_secs_f64(), 2.0 * STEP + PHASE * band);
+    // They also send shorter bursts, and a burst that collides is stepped frame by frame.
+    let burst = timing.cycle(frames.div_ceil(2)).as_secs_f64();
+    let (a_frame, a_burst, a_window) = match launch.rendezvous {
+        Rendezvous::Ideal => (0.1 * STEP, 3.0 * STEP, decision),
+        Rendezvous::Guided => (3.0 * STEP, 3.0 * STEP + 8.0 * decision, decision + STEP),
+        _ => (STEP, 3.0 * STEP, decision + STEP),
+    };
+    let periods: f64 = launch.activities(0)?.iter().map(Activity::periods_per_s).sum();
+    let searching = (1.0 - sending + MORE_WAITING) * a_window / window;
+    let bursts = sending * (a_burst / burst + a_frame / timing.frame_period().as_secs_f64());
+    Ok((searching + bursts) * if launch.learn { LEARNING } else { 1.0 } + periods * STEP)
+}
