@@ -15,9 +15,9 @@ ROOT = Path(__file__).resolve().parent.parent
 SEEDS = range(1, 6)
 
 
-def idlehop(*arguments: str) -> Any:
+def idlehop(*arguments: str) -> dict[str, Any]:
     command = [str(ROOT / "target/release/idlehop"), *arguments, "--json"]
-    return json.loads(subprocess.check_output(command, stderr=subprocess.DEVNULL))
+    return dict(json.loads(subprocess.check_output(command, stderr=subprocess.DEVNULL)))
 
 
 def reference() -> None:

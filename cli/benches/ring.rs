@@ -2,13 +2,14 @@
 //! bare zenoh ring with the same hops and message sizes.
 //!
 //! In both rings this process is the radio, and the router and three nodes are processes of their own.
-//! Run it with `cargo bench --bench ring`.
+//! It then times the same ring with ten open dashboards against none.
+//! Run it with `cargo bench --bench ring`, or only the dashboards with `-- dashboards` after that.
 
 use std::error::Error;
-use std::io::{BufRead, BufReader};
-use std::net::TcpListener;
+use std::io::{BufRead, BufReader, Read, Write};
+use std::net::{TcpListener, TcpStream};
 use std::process::{Child, Command, Stdio};
-use std::sync::mpsc::{self, Receiver, Sender};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::time::{Duration, Instant};
 
 use idlehop_csa::Time;
@@ -32,6 +33,9 @@ const RING: [&str; 3] = ["tx-sensor", "tx-belief", "tx-mac"];
 const BLOCK: usize = 20;
 const GIVE_UP: Duration = Duration::from_secs(60);
 const TARGET: f64 = 1.5;
+const PAGES: u32 = 10;
+/// How long a page waits after each answer.
+const POLL: Duration = Duration::from_millis(250);
 
 /// A child that is asked to stop when this is dropped.
 struct Process(Child);
@@ -104,15 +108,18 @@ impl Radio for Stopwatch {
 
 struct RealRing {
     endpoint: String,
+    /// The dashboard's `HOST:PORT`, if there is one.
+    dashboard: Option<String>,
     starts: Sender<()>,
     laps: Receiver<Duration>,
     _launcher: Process,
 }
 
 impl RealRing {
-    fn start(launch: &Launch) -> Result<Self> {
+    fn start(launch: &Launch, with_dashboard: bool) -> Result<Self> {
         let mut command = Command::new(env!("CARGO_BIN_EXE_idlehop"));
         command.args(["launch", LAUNCH, "--set", "bus.listen=tcp/127.0.0.1:0"]);
+        command.args(with_dashboard.then_some("--dashboard=0"));
         // A station with no radio is left out, so an idle program holds the place that this process takes.
         command.args(["--set", &format!(r#"node.{RADIO}.command=["sleep", "86400"]"#)]);
         let names = launch.nodes.iter().map(|node| node.name.as_str());
@@ -124,6 +131,8 @@ impl RealRing {
         let mut log = log.lines().map_while(Result::ok).inspect(|line| eprintln!("{line}"));
         let running = log.find(|line| line.contains("[launch] running")).ok_or("the launch failed")?;
         let endpoint = running.rsplit(' ').next().unwrap_or_default().to_owned();
+        let address = |line: String| Some(line.split_once("http://")?.1.trim_end_matches('/').to_owned());
+        let dashboard = with_dashboard.then(|| log.find_map(address)).flatten();
         std::thread::spawn(move || log.for_each(drop));
 
         let link = launch.link()?;
@@ -142,7 +151,7 @@ impl RealRing {
         std::thread::spawn(move || {
             runtime.block_on(context.run(radio::run(&context, Station::Tx, link, device, false)))
         });
-        Ok(Self { endpoint, starts: start, laps, _launcher: launcher })
+        Ok(Self { endpoint, dashboard, starts: start, laps, _launcher: launcher })
     }
 
     fn lap(&self) -> Result<Duration> {
@@ -251,7 +260,7 @@ fn percentile_us(laps: &mut [Duration], percent: usize) -> f64 {
 
 fn compare(blocks: usize) -> Result<()> {
     let launch = Launch::load(LAUNCH, &[])?;
-    let real = RealRing::start(&launch)?;
+    let real = RealRing::start(&launch, false)?;
     let sizes = real.sizes(&launch.name)?;
     let (bare, _processes) = bare_ring(&sizes)?;
     let bare_lap = || bare.lap(GIVE_UP)?.ok_or("the bare ring lost a message".into());
@@ -281,6 +290,71 @@ fn compare(blocks: usize) -> Result<()> {
     Ok(())
 }
 
+/// Asks for the state as the page does, first after `wait`, until `open` hangs up. Gives each answer's size.
+fn page(address: &str, mut wait: Duration, open: &Receiver<()>) -> Result<Vec<usize>> {
+    let (mut stream, mut sizes) = (BufReader::new(TcpStream::connect(address)?), Vec::new());
+    let request = format!("GET /state.json HTTP/1.1\r\nHost: {address}\r\n\r\n");
+    while open.recv_timeout(wait) == Err(RecvTimeoutError::Timeout) {
+        stream.get_mut().write_all(request.as_bytes())?;
+        let lines = stream.by_ref().lines().map_while(Result::ok);
+        let head: Vec<String> = lines.take_while(|line| !line.is_empty()).collect();
+        let length = head.iter().find_map(|line| line.strip_prefix("content-length: "));
+        let length = length.filter(|_| head[0].contains(" 200 ")).ok_or("the dashboard gave no state")?;
+        let mut state = vec![0; length.parse()?];
+        stream.read_exact(&mut state)?;
+        sizes.push(state.len());
+        wait = POLL;
+    }
+    Ok(sizes)
+}
+
+fn compare_dashboards(blocks: usize) -> Result<()> {
+    let launch = Launch::load(LAUNCH, &[])?;
+    let ring = RealRing::start(&launch, true)?;
+    let address = ring.dashboard.as_deref().ok_or("the launcher named no dashboard")?;
+    // A block lasts several polls, so that the pages ask at their true rate.
+    let block = |laps: &mut Vec<Duration>| -> Result<()> {
+        let start = Instant::now();
+        while start.elapsed() < 4 * POLL {
+            std::thread::sleep(launch.timing.sense);
+            laps.push(ring.lap()?);
+        }
+        Ok(())
+    };
+    // The timeline fills up first.
+    ring.lap()?;
+    block(&mut Vec::new())?;
+
+    let (mut watched, mut alone, mut sizes) = (Vec::new(), Vec::new(), Vec::new());
+    for _ in 0..blocks {
+        block(&mut alone)?;
+        std::thread::scope(|scope| -> Result<()> {
+            let open = |place| {
+                let (handle, open) = mpsc::channel();
+                (handle, scope.spawn(move || page(address, POLL * place / PAGES, &open)))
+            };
+            let (handles, pages): (Vec<_>, Vec<_>) = (0..PAGES).map(open).unzip();
+            block(&mut watched)?;
+            drop(handles);
+            for page in pages {
+                sizes.extend(page.join().map_err(|_| "a page crashed")??);
+            }
+            Ok(())
+        })?;
+    }
+
+    let largest = sizes.iter().max().ok_or("no page got a state")?;
+    println!("{blocks} blocks each; the pages got {} states of up to {largest} bytes", sizes.len());
+    println!("{:10} {:>10} {:>10} {:>10}", "dashboards", "median us", "p99 us", "laps");
+    let [watched, alone] = [(PAGES, watched), (0, alone)].map(|(pages, mut laps)| {
+        let [median, p99] = [50, 99].map(|percent| percentile_us(&mut laps, percent));
+        println!("{pages:<10} {median:10.0} {p99:10.0} {:10}", laps.len());
+        median
+    });
+    println!("the median changes by {:+.1}%; target: under 10%", (watched / alone - 1.0) * 100.0);
+    Ok(())
+}
+
 fn main() -> Result<()> {
     let args: Vec<String> = std::env::args().skip(1).collect();
     match args.iter().map(String::as_str).collect::<Vec<_>>()[..] {
@@ -293,7 +367,15 @@ fn main() -> Result<()> {
             std::thread::spawn(move || hop.input.iter().try_for_each(|_| hop.send()));
             await_parent()
         }
-        // `cargo bench` passes this flag. `cargo test` only has to show that the benchmark works.
-        _ => compare(if args.iter().any(|arg| arg == "--bench") { 200 } else { 5 }),
+        _ => {
+            let given = |word: &str| args.iter().any(|arg| arg == word);
+            // `cargo bench` passes this flag. `cargo test` only has to show that the benchmark works.
+            let (ring_blocks, dashboard_blocks) = if given("--bench") { (200, 30) } else { (5, 1) };
+            if !given("dashboards") {
+                compare(ring_blocks)?;
+                println!();
+            }
+            compare_dashboards(dashboard_blocks)
+        }
     }
 }

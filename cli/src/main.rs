@@ -3,6 +3,7 @@
 mod args;
 mod attach;
 mod command;
+mod dashboard;
 mod device;
 mod print;
 mod process;
@@ -11,9 +12,10 @@ mod summary;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use idlehop_launch::LaunchError;
 use idlehop_launch::keys::KeysError;
+use idlehop_launch::report::ReportError;
 use idlehop_msgs::BusError;
 
 /// A radio link in the gaps that a channel's primary users leave.
@@ -40,10 +42,16 @@ enum Command {
     Predict(command::predict::Args),
     /// Save IQ from a radio, or from a simulated band, as SigMF
     Record(command::record::Args),
+    /// Print a capture's busy and idle intervals as CSV
+    Detect(command::detect::Args),
+    /// Fit laws to a capture, and write them as a launch file
+    Fit(command::fit::Args),
     /// Check drivers, devices and machines, or time a radio
     Doctor(command::doctor::Args),
     /// Compare policies in virtual time
     Sim(command::sim::Args),
+    /// Find the planner's settings, and write them as a launch file
+    Tune(command::tune::Args),
     /// Repeat the paper's experiments, and judge its claims
     Paper(command::paper::Args),
     /// Make the certificates for mutual TLS between machines
@@ -51,8 +59,17 @@ enum Command {
     /// How a launcher starts another machine's, through ssh
     #[command(hide = true)]
     Commissioned,
-    /// Rebuild a run's summary from its recording, a cut one too
+    /// Rebuild a run's summary and report from its recording, or compare runs
     Report(command::report::Args),
+    /// Publish a recording again, at any speed
+    Replay(command::replay::Args),
+    /// Write the JSON Schemas of the launch file and of every topic
+    Schemas(command::schemas::Args),
+    /// Print the completions for a shell
+    Completions(command::manual::CompletionsArgs),
+    /// Write the man pages, for a package
+    #[command(hide = true)]
+    ManPages(command::manual::ManArgs),
 }
 
 /// Why a command ends early.
@@ -78,6 +95,15 @@ impl From<KeysError> for Failure {
     }
 }
 
+impl From<ReportError> for Failure {
+    fn from(error: ReportError) -> Self {
+        match error {
+            ReportError::Refused(cause) => Self::Input(cause),
+            other => Self::Run(other.to_string()),
+        }
+    }
+}
+
 impl From<BusError> for Failure {
     fn from(error: BusError) -> Self {
         Self::Run(format!("the bus failed: {error}"))
@@ -95,12 +121,19 @@ fn main() -> ExitCode {
         Command::Topic(args) => command::topic::run(args),
         Command::Predict(args) => command::predict::run(args),
         Command::Record(args) => command::record::run(args),
+        Command::Detect(args) => command::detect::run(args),
+        Command::Fit(args) => command::fit::run(args),
         Command::Doctor(args) => command::doctor::run(args),
         Command::Sim(args) => command::sim::run(args),
+        Command::Tune(args) => command::tune::run(args),
         Command::Paper(args) => command::paper::run(args),
+        Command::Schemas(args) => command::schemas::run(args),
+        Command::Completions(args) => command::manual::completions(&args, Cli::command()),
+        Command::ManPages(args) => command::manual::man_pages(&args, Cli::command()),
         Command::Keys(args) => command::keys::run(args),
         Command::Commissioned => command::launch::commissioned::run(),
         Command::Report(args) => command::report::run(args),
+        Command::Replay(args) => command::replay::run(args),
     };
     let (status, message) = match outcome {
         Ok(()) => return ExitCode::SUCCESS,

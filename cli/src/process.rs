@@ -11,7 +11,8 @@ use crate::Failure;
 
 /// Logs to standard error, as `IDLEHOP_LOG` says.
 pub fn start_logging() {
-    let filter = EnvFilter::try_from_env("IDLEHOP_LOG").unwrap_or_else(|_| EnvFilter::new("idlehop=info,soapysdr=warn"));
+    let filter = EnvFilter::try_from_env("IDLEHOP_LOG")
+        .unwrap_or_else(|_| EnvFilter::new("idlehop=info,soapysdr=warn"));
     tracing_subscriber::fmt()
         .with_env_filter(filter)
         .with_writer(std::io::stderr)

@@ -2,6 +2,7 @@
 
 use idlehop_msgs::Summary;
 use idlehop_nodes::recorder::summary_json;
+use idlehop_view::report::summary_rows;
 
 use crate::{Failure, print};
 
@@ -14,53 +15,6 @@ pub fn print(summary: &Summary, json: bool) -> Result<(), Failure> {
     if json {
         return print::text(summary_json(summary).trim_end());
     }
-    let s = summary;
-    let milliseconds = |seconds: f64| format!("{:.1} ms", seconds * 1e3);
-    let mut rows = vec![
-        ("radio time", format!("{:.2} s", s.duration_s)),
-        ("frames sent", s.frames_sent.to_string()),
-        (
-            "frames received",
-            or_dash(s.frames_received, |frames| {
-                format!("{frames}, and {} copies", s.frames_duplicated.unwrap_or(0))
-            }),
-        ),
-        (
-            "frames collided",
-            or_dash(s.frames_collided, |frames| {
-                format!("{frames} ({:.1}%)", s.collision_ratio.unwrap_or(0.0) * 100.0)
-            }),
-        ),
-        (
-            "throughput",
-            or_dash(s.throughput.zip(s.throughput_bps), |(share, bps)| {
-                format!("{share:.3} of the time, {:.1} kbit/s", bps / 1e3)
-            }),
-        ),
-        ("switches", format!("{} ({:.2} a second)", s.switches, s.switches_per_s)),
-        ("search delay", or_dash(s.search_delay_s, milliseconds)),
-        ("longest interference", or_dash(s.longest_interference_s, milliseconds)),
-        ("energy", format!("{:.4} J, {:.4} J of it in switches", s.energy_j, s.switch_energy_j)),
-        ("messages lost", s.messages_lost.to_string()),
-        ("restarts", s.restarts.to_string()),
-    ];
-    let rare = [
-        ("frames withheld (listen-only)", s.frames_withheld),
-        ("messages malformed", s.messages_malformed),
-        ("messages dropped", s.messages_dropped),
-    ];
-    rows.extend(
-        rare.into_iter().filter(|&(_, count)| count > 0).map(|(name, count)| (name, count.to_string())),
-    );
-    if s.clock_uncertainty_s > 0.0 {
-        rows.push(("clock uncertainty", format!("{:.2} ms", s.clock_uncertainty_s * 1e3)));
-    }
-    for gap in &s.gaps {
-        let (machine, start, length) = (gap.machine.escape_debug(), gap.start_s, gap.length_s);
-        rows.push(("gap", format!("nothing from machine {machine} for {length:.1} s, from {start:.1} s on")));
-    }
-    print::text(&print::table(
-        &[],
-        &rows.into_iter().map(|(name, value)| vec![name.into(), value]).collect::<Vec<_>>(),
-    ))
+    let rows: Vec<_> = summary_rows(summary).into_iter().map(|(name, value)| vec![name, value]).collect();
+    print::text(&print::table(&[], &rows))
 }

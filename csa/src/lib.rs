@@ -34,6 +34,7 @@ mod curve;
 mod filter;
 pub mod fit;
 mod law;
+mod learn;
 mod memo;
 mod model;
 mod policy;
@@ -48,7 +49,10 @@ pub use activity::{Activity, Period};
 pub use curve::IdleCurve;
 pub use law::{HedFit, Law, LawError, LawKind, Phase};
 pub use model::ChannelModel;
-pub use policy::{Fallback, Access, Advice, MAX_CHANNELS, Policy, PolicyError, PolicyKind, PolicySetup, UnknownPolicy};
+pub use policy::{
+    Access, Advice, Fallback, MAX_CHANNELS, PlannerSettings, Policy, PolicyError, PolicyKind, PolicySetup,
+    UnknownPolicy,
+};
 pub use stream::stream;
 pub use time::Time;
 pub use timing::Timing;

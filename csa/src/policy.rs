@@ -8,6 +8,8 @@ mod generalized;
 mod greedy;
 mod kind;
 mod last_verdict;
+mod learning;
+mod planner;
 mod predictive;
 mod random;
 mod round_robin;
@@ -21,14 +23,15 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub use kind::{PolicyKind, UnknownPolicy};
+pub use planner::PlannerSettings;
 pub use setup::{Access, MAX_CHANNELS, PolicyError, PolicySetup};
 
-use crate::{ChannelId, Time, Verdict};
+use crate::{ChannelId, ChannelModel, Time, Verdict};
 
 /// Keeps a belief about each channel, and answers each verdict with the transmitter's next step.
 ///
 /// The built-in policies come from [`PolicyKind::build`]. They take time linear in the number of
-/// channels for a decision, and never allocate. They learn nothing from a verdict that is `unknown`,
+/// channels for a decision, and never allocate unless they [learn](PolicySetup::learn). They learn nothing from a verdict that is `unknown`,
 /// is about a channel outside the band, or is older than the last one on its channel.
 pub trait Policy: Send {
     /// Learns from the verdict, which is about the channel that the radio is on, and says what to do.
@@ -49,6 +52,18 @@ pub trait Policy: Send {
     /// It is asked during a burst, so that a receiver can be told.
     fn fallbacks(&mut self, channel: ChannelId, at: Time, steps: &mut [Fallback]) -> usize {
         let _ = (channel, at, steps);
+        0
+    }
+
+    /// The laws that a policy which [learns](PolicySetup::learn) holds for `channel`: those that it was
+    /// given, until it has fitted its own. `None` while it knows nothing, and from any other policy.
+    fn learned(&self, channel: ChannelId) -> Option<&ChannelModel> {
+        let _ = channel;
+        None
+    }
+
+    /// How often [`learned`](Self::learned) has changed, on all channels together.
+    fn fits(&self) -> u64 {
         0
     }
 }
@@ -101,6 +116,12 @@ trait Algorithm: Send {
 
     /// The belief that `channel` is idle at `at`.
     fn idle_probability(&self, channel: ChannelId, at: Time) -> f64;
+
+    /// Replaces a channel's model, and keeps what is believed of its present state. Only an algorithm
+    /// that [can learn](PolicyKind::can_learn) is asked to.
+    fn remodel(&mut self, channel: ChannelId, model: &ChannelModel) {
+        let _ = (channel, model);
+    }
 
     /// The worth of a sensing window on `channel` that would end at `at`. The highest wins.
     #[inline]

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use idlehop_csa::{Access, ChannelModel, PolicyKind, PolicySetup, Timing};
+use idlehop_csa::{Access, ChannelModel, PlannerSettings, PolicyKind, PolicySetup, Timing};
 use idlehop_radio::Hertz;
 use idlehop_radio::detector::DetectorSettings;
 use idlehop_radio::modem;
@@ -30,6 +30,10 @@ pub struct Launch {
     pub access: Access,
     /// How the next channel is chosen.
     pub policy: PolicyKind,
+    /// Whether the file asks for the laws to be fitted while running. [`Self::learns`] has the last word.
+    pub learn: bool,
+    /// The settings of `planner`, which the other policies ignore.
+    pub planner: PlannerSettings,
     /// The sensor's error rates and threshold.
     pub sensor: Sensor,
     /// The width of each channel.
@@ -40,6 +44,8 @@ pub struct Launch {
     pub air: Air,
     /// Whether the recording keeps IQ samples.
     pub record_iq: bool,
+    /// Whether `idlehop launch` serves the dashboard unasked.
+    pub dashboard: bool,
     /// The band: at least one channel.
     pub channels: Vec<Channel>,
     /// How messages travel.
@@ -91,7 +97,7 @@ pub struct Channel {
     pub frequency: Hertz,
     /// What the belief is told about its primary user.
     pub model: ChannelModel,
-    /// What the emulated primary user does.
+    /// What the emulated primary user does, unless it replays a trace: see [`Launch::activities`].
     pub actual: ChannelModel,
     /// The same two as the file put them.
     pub(crate) activity: Activity,
@@ -103,10 +109,19 @@ impl Launch {
     /// # Errors
     /// If a file cannot be read, or anything in it or in `sets` is wrong.
     pub fn load(path_or_builtin: &str, sets: &[String]) -> Result<Self, LaunchError> {
-        read::launch(&document::load(path_or_builtin, sets)?)
+        let launch = read::launch(&document::load(path_or_builtin, sets)?)?;
+        for replay in launch.channels.iter().filter_map(|channel| channel.activity.replay.as_ref()) {
+            // Of several machines, only that of the PU emulator has to have the file.
+            if launch.machines.len() == 1 || replay.path().exists() {
+                replay.trace()?;
+            }
+        }
+        Ok(launch)
     }
 
     /// Reads text that messages will call `origin`. Its paths start from the working directory.
+    ///
+    /// It opens a trace only for a channel with no laws, which [`Self::resolved`] never writes.
     ///
     /// # Errors
     /// As for [`Self::load`].
@@ -125,15 +140,26 @@ impl Launch {
         let mut setup = PolicySetup::new(models, self.timing);
         setup.access = self.access;
         setup.seed = self.seed;
+        setup.learn = self.learn;
+        setup.planner = self.planner;
         setup.false_alarm = self.sensor.false_alarm;
         setup.miss = self.sensor.miss;
         setup
     }
 
     /// What each channel's primary user does in the run of this number. A live graph is run 0.
-    pub fn activities(&self, run: u64) -> Vec<idlehop_csa::Activity> {
-        let draw = |(channel, id): (&Channel, u16)| {
-            idlehop_csa::Activity::new(&channel.actual, self.seed, run, idlehop_csa::ChannelId(id))
+    ///
+    /// Run 0 replays a trace from its `offset`. Later runs add a seeded random shift, which is the same
+    /// for all channels of one file.
+    ///
+    /// # Errors
+    /// If a trace cannot be read, or lacks the channel.
+    pub fn activities(&self, run: u64) -> Result<Vec<idlehop_csa::Activity>, LaunchError> {
+        let draw = |(channel, id): (&Channel, u16)| match &channel.activity.replay {
+            Some(replay) => replay.activity(self.seed, run),
+            None => {
+                Ok(idlehop_csa::Activity::new(&channel.actual, self.seed, run, idlehop_csa::ChannelId(id)))
+            }
         };
         self.channels.iter().zip(0..).map(draw).collect()
     }

@@ -35,7 +35,7 @@ fn round(value: f64) -> f64 {
 }
 
 /// The heaviest phase takes up what rounding leaves, so that the weights still add up to 1.
-fn rounded(phases: &[Phase]) -> Vec<Phase> {
+pub(crate) fn rounded(phases: &[Phase]) -> Vec<Phase> {
     let mut phases: Vec<Phase> = phases
         .iter()
         .map(|phase| Phase { weight: round(phase.weight), mean_s: round(phase.mean_s) })

@@ -29,7 +29,13 @@ impl Launch {
     /// What [`Self::check_live`] refuses, and settings that are likely to disappoint.
     pub fn warnings(&self) -> Vec<String> {
         let all = self.phy().err().into_iter().chain(self.past_live_limits()).chain(self.short_timeout());
+        let all = all.chain(self.idle_learning());
         all.map(|warning| warning.to_string()).chain(self.shared_devices()).collect()
+    }
+
+    fn idle_learning(&self) -> Option<LaunchError> {
+        let cause = format!("`{}` does not choose by the channels' laws, so nothing is learned", self.policy);
+        (self.learn && !self.learns()).then(|| self.document.blame(&["belief.learn"], &cause))
     }
 
     fn phy(&self) -> Result<Phy, LaunchError> {

@@ -18,8 +18,8 @@ impl Launch {
 
     /// A hash, in hexadecimal, of what the machines of one graph must agree on.
     ///
-    /// It leaves out what may differ from one to the next: folders, `bus.listen`, `bus.keys`, `ssh` and
-    /// `program`. It catches mistakes, not forgeries.
+    /// It leaves out what may differ from one to the next: folders, `bus.listen`, `bus.keys`, `ssh`,
+    /// `program` and the dashboard. It catches mistakes, not forgeries.
     pub fn digest(&self) -> String {
         let shared = Writer { text: String::new(), shared_only: true }.launch(self);
         // 64-bit FNV-1a, since the standard library's hasher may change between releases.
@@ -29,7 +29,7 @@ impl Launch {
 }
 
 /// `text` as a TOML string on one line.
-pub(crate) fn quote(text: &str) -> String {
+pub fn quote(text: &str) -> String {
     let mut quoted = String::from('"');
     for c in text.chars() {
         match c {
@@ -45,7 +45,7 @@ fn list(items: impl Iterator<Item = String>) -> String {
     format!("[{}]", items.collect::<Vec<_>>().join(", "))
 }
 
-fn law(law: &WrittenLaw) -> String {
+pub(crate) fn law(law: &WrittenLaw) -> String {
     match law {
         WrittenLaw::Exponential { mean_s } => {
             format!("{{ kind = \"exponential\", mean = \"{}\" }}", TIME.format(*mean_s))
@@ -141,7 +141,12 @@ impl Writer {
         let Launch { sensor, energy, air, .. } = launch;
         self.header("belief");
         self.string("policy", launch.policy);
-        self.raw("learn", false);
+        self.raw("learn", launch.learn);
+        if let Some(patience) = launch.planner.patience {
+            self.number("patience", patience);
+        }
+        self.number("risk", launch.planner.risk);
+        self.string("horizon", format_duration(launch.planner.horizon));
         self.header("sensor");
         self.number("false_alarm", sensor.false_alarm);
         self.number("miss", sensor.miss);
@@ -164,6 +169,10 @@ impl Writer {
         self.string("delay", format_duration(air.delay));
         self.header("recorder");
         self.raw("iq", launch.record_iq);
+        if !self.shared_only {
+            self.header("dashboard");
+            self.raw("enabled", launch.dashboard);
+        }
     }
 
     fn channel(&mut self, channel: &Channel) {
@@ -179,6 +188,14 @@ impl Writer {
         }
         if let Some([off, on]) = &channel.activity.actual {
             self.raw("actual", format!("{{ off = {}, on = {} }}", law(off), law(on)));
+        }
+        if let Some(replay) = &channel.activity.replay {
+            let path = replay.path();
+            let path = if self.shared_only { Path::new(path.file_name().unwrap_or_default()) } else { path };
+            let mut keys = vec![format!("trace = {}", quote(&path.display().to_string()))];
+            keys.extend(replay.channel.iter().map(|name| format!("channel = {}", quote(name))));
+            keys.push(format!("offset = \"{}\"", format_duration(replay.offset)));
+            self.raw("actual", format!("{{ {} }}", keys.join(", ")));
         }
     }
 

@@ -68,6 +68,7 @@ fn a_station_follows_the_radio_that_replaced_its_own() {
 
 #[test]
 fn the_digest_follows_meaning_and_not_spelling() {
+    assert_eq!(quick(&["dashboard.enabled=true"]).digest(), quick(&[]).digest());
     assert_eq!(quick(&["mac.sense=0.004 s", "bus.listen=tcp/127.0.0.1:1"]).digest(), quick(&[]).digest());
     for set in ["seed=2", "mac.sense=4000001ns", "channel.ch4.on.mean=331ms", "node.pu.enabled=false"] {
         assert_ne!(quick(&[set]).digest(), quick(&[]).digest(), "{set}");
@@ -80,6 +81,7 @@ fn change() -> impl Strategy<Value = String> {
         r"name='x[^'\p{Cc}]{0,60}'",
         any::<u64>().prop_map(|seed| format!("seed={seed}")),
         r"(duration|mac\.(sense|switch|backoff|timeout))=[1-9]\.[0-9]{1,12}(ns|us|ms|s|min|h)",
+        r"belief\.(policy=planner|(patience|risk)=0\.[0-9]{1,3}|horizon=[0-9]{1,4}ms)",
         r"mac\.rendezvous=ideal|belief\.policy=round-robin|air\.speed=(max|2\.5)|recorder\.iq=true",
         r"(sensor\.(miss|false_alarm)|channel\.ch1\.initial_idle)=0\.[0-9]{1,20}",
         r"sensor\.target_false_alarm=1e-[1-9]|air\.delay=[0-9]us|air\.carrier_offset=-[0-9]{2}Hz",

@@ -10,11 +10,12 @@ mod graph;
 mod iq;
 mod link;
 mod metrics;
+mod model;
 pub mod recording;
 mod topic;
 pub mod topics;
 
-pub use bus::{Bus, BusError, Connection, Identity, Inbox, Keys, Latest, Presence, Publisher};
+pub use bus::{Bus, BusError, Connection, Identity, Inbox, Keys, Latest, Presence, Publisher, Repeater};
 pub use clock::{Ping, Pong};
 pub use codec::{Encoding, FORMAT, Header, Malformed, Message};
 pub use graph::{Ending, Health, Kind, NodeInfo, Station, Status, Waiting};
@@ -24,4 +25,5 @@ pub use link::{
     RadioEvent, Sensing, Window,
 };
 pub use metrics::{ChannelMetrics, Channels, Gap, Summary};
+pub use model::{ChannelLaws, LawPhase, Model};
 pub use topic::{AnyTopic, Topic};

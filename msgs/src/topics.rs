@@ -2,7 +2,7 @@
 
 use crate::topic::Lane::{Control, Json, Samples};
 use crate::{
-    Activity, Advice, AnyTopic, Belief, Channels, Command, Health, MacEvent, Ping, Pong, Position,
+    Activity, Advice, AnyTopic, Belief, Channels, Command, Health, MacEvent, Model, Ping, Pong, Position,
     RadioEvent, Sensing, Station, Status, Summary, Topic, Window,
 };
 
@@ -42,6 +42,8 @@ pub static RX: Ring = ring!("rx");
 pub static ADVICE: Topic<Advice> = Topic::new("tx/advice", Control);
 /// Each channel's idle probability.
 pub static BELIEF: Topic<Belief> = Topic::new("tx/belief", Control);
+/// The laws that the belief has learned.
+pub static MODEL: Topic<Model> = Topic::new("tx/model", Json);
 /// Where the transmitter is, under `ideal` rendezvous.
 pub static POSITION: Topic<Position> = Topic::new("tx/position", Control);
 /// The primary users' truth, which no station reads.
@@ -69,6 +71,11 @@ pub fn rx_payload() -> AnyTopic {
     AnyTopic::raw("rx/payload", "your bytes, as they arrived")
 }
 
+/// [`MODEL`], as one asks for its latest message.
+pub fn model() -> AnyTopic {
+    AnyTopic::of(&MODEL, "each channel's learned laws")
+}
+
 /// A station's ring.
 pub fn ring(station: Station) -> &'static Ring {
     match station {
@@ -82,6 +89,7 @@ pub fn all() -> Vec<AnyTopic> {
     let mut all = vec![
         AnyTopic::of(&ADVICE, "what the policy would do next"),
         AnyTopic::of(&BELIEF, "each channel's idle probability"),
+        model(),
         AnyTopic::of(&POSITION, "where the transmitter is, for ideal rendezvous"),
         AnyTopic::of(&ACTIVITY, "the primary users' true ON and OFF times"),
         AnyTopic::of(&SUMMARY, "the run's figures, once a second"),

@@ -1,10 +1,14 @@
 //! The belief node: it runs the policy, and answers each verdict with advice.
 
+mod model;
+
 use std::time::Duration;
 
 use idlehop_csa::{ChannelId, Fallback, Policy, Time, Timing, Verdict};
 use idlehop_msgs::{Advice, Belief, Inbox, Next, Sensing, topics};
+use tokio::sync::watch;
 
+pub use self::model::recover;
 use crate::mac::MAX_FALLBACKS;
 use crate::{Context, NodeError};
 
@@ -48,12 +52,14 @@ pub struct Settings {
     pub timing: Timing,
     /// Whether the advice to send also gives the policy's fallbacks, for `guided` rendezvous.
     pub guides: bool,
+    /// If the policy learns, the channels' names, under which its laws are published.
+    pub learns: Option<Vec<String>>,
 }
 
 impl Settings {
     /// For a band of `channels`.
     pub fn new(channels: usize, timing: Timing) -> Self {
-        Self { channels, timing, guides: false }
+        Self { channels, timing, guides: false, learns: None }
     }
 }
 
@@ -89,6 +95,14 @@ pub async fn run(context: &Context, policy: Box<dyn Policy>, settings: Settings)
     let channels = settings.channels;
     let bus = context.bus().clone();
     let (mut advice, mut beliefs) = (bus.publisher(&topics::ADVICE)?, bus.publisher(&topics::BELIEF)?);
+    let names = settings.learns.as_deref();
+    let mut publisher = names.map(|_| bus.latest(&topics::MODEL)).transpose()?;
+    let first = model::of(&*policy, names.unwrap_or_default());
+    if let Some(publisher) = &mut publisher {
+        // What it starts from goes on record before any verdict can change it.
+        publisher.publish("", Time::ZERO, &first)?;
+    }
+    let (learned, models) = watch::channel((String::new(), Time::ZERO, first));
     let mut adviser = Adviser { policy, settings, last: None };
     let mut failures = Inbox::<NodeError>::new(&bus, 1);
     failures.answer(&topics::TX.sensing, move |verdict| {
@@ -100,10 +114,20 @@ pub async fn run(context: &Context, policy: Box<dyn Policy>, settings: Settings)
         let next = adviser.advise(sensing, at);
         let next = next.ok_or_else(|| NodeError::Other("the policy's advice has no message".into()))?;
         advice.publish(clock, at, next)?;
+        if let Some(names) = &adviser.settings.learns
+            && adviser.policy.fits() != learned.borrow().2.fits
+        {
+            learned.send_replace((clock.clone(), at, model::of(&*adviser.policy, names)));
+        }
         let p_idle =
             (0..channels).map(|channel| adviser.policy.idle_probability(ChannelId(channel as u16), at));
         Ok(beliefs.publish(clock, at, &Belief { p_idle: p_idle.collect() })?)
     })?;
     let _presence = context.ready().await?;
-    context.next(&mut failures).await.map_or(Ok(()), Err)
+    let serve = async { context.next(&mut failures).await.map_or(Ok(()), Err) };
+    let Some(publisher) = publisher else { return serve.await };
+    tokio::select! {
+        outcome = serve => outcome,
+        outcome = model::publish(publisher, models) => outcome,
+    }
 }

@@ -4,3 +4,4 @@ pub mod air;
 pub mod band;
 pub mod paper;
 pub mod simulator;
+pub mod tune;

@@ -2,8 +2,10 @@
 
 use crate::escape;
 use crate::plot::Figure;
+use crate::plot::timeline::Timeline;
 
-const STYLE: &str = include_str!("page.css");
+const STYLE: &str = concat!(include_str!("page.css"), include_str!("plot/timeline.css"));
+const GENERATOR: &str = "<meta name=\"generator\" content=\"idlehop\">";
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
 
 /// A page, written from top to bottom.
@@ -32,6 +34,39 @@ impl Page {
     /// Adds a paragraph of small print.
     pub fn note(&mut self, text: &str) -> &mut Self {
         self.push(format!("<p class=\"note\">{}</p>", escape(text)))
+    }
+
+    /// Adds a paragraph that must not be missed.
+    pub fn warning(&mut self, text: &str) -> &mut Self {
+        self.push(format!("<p class=\"warning\">{}</p>", escape(text)))
+    }
+
+    /// Adds names with their values, in as many columns as fit.
+    pub(crate) fn facts(&mut self, facts: impl IntoIterator<Item = (String, String)>) -> &mut Self {
+        let fact = |(name, value): (String, String)| {
+            format!("<div><dt>{}</dt><dd>{}</dd></div>\n", escape(&name), escape(&value))
+        };
+        self.push(format!("<dl class=\"facts\">{}</dl>", facts.into_iter().map(fact).collect::<String>()))
+    }
+
+    /// Adds headline figures, each a name, a value and a remark.
+    pub(crate) fn tiles(&mut self, tiles: impl IntoIterator<Item = [String; 3]>) -> &mut Self {
+        let tile = |tile: [String; 3]| {
+            let [name, value, remark] = tile.map(|text| escape(&text));
+            format!("<div><dt>{name}</dt><dd><b>{value}</b></dd><dd class=\"note\">{remark}</dd></div>\n")
+        };
+        self.push(format!("<dl class=\"tiles\">{}</dl>", tiles.into_iter().map(tile).collect::<String>()))
+    }
+
+    /// Adds a file's text, which shows when `label` is clicked.
+    pub(crate) fn folded(&mut self, label: &str, text: &str) -> &mut Self {
+        self.push(format!("<details><summary>{}</summary>", escape(label)))
+            .code(text)
+            .push("</details>".into())
+    }
+
+    pub(crate) fn timeline(&mut self, timeline: &Timeline) -> &mut Self {
+        self.push(timeline.html())
     }
 
     /// Adds a command or a file's text, as it is laid out.
@@ -91,11 +126,16 @@ impl Page {
         self.push(table + "</table></div>")
     }
 
+    /// Whether a file that starts with these 512 bytes was written from a page.
+    pub fn is_start_of_one(start: &[u8]) -> bool {
+        String::from_utf8_lossy(start).contains(GENERATOR)
+    }
+
     /// The whole document.
     pub fn html(&self) -> String {
         let Self { title, body } = self;
         format!(
-            "<!doctype html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
+            "<!doctype html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n{GENERATOR}\n\
              <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
              <meta http-equiv=\"Content-Security-Policy\" content=\"{POLICY}\">\n\
              <link rel=\"icon\" href=\"data:,\">\n<title>{title}</title>\n<style>\n{STYLE}</style>\n</head>\n\

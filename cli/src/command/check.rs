@@ -102,12 +102,17 @@ fn means(channel: &Channel) -> Option<(f64, f64)> {
     channel.model.laws().map(|(off, on)| (off.mean_s(), on.mean_s()))
 }
 
+/// What the belief starts from. A channel with no laws is vacant, or unknown to a belief that learns.
+fn duty_cycle(launch: &Launch, channel: &Channel) -> Option<f64> {
+    (channel.model.laws().is_some() || !launch.learns()).then(|| channel.model.duty_cycle())
+}
+
 fn as_json(launch: &Launch, derived: &Derived) -> Value {
     let channel = |channel: &Channel| {
         let (off, on) = means(channel).unzip();
         let fit = |key: &str| fits(channel).find(|(side, _)| *side == key).map(|(_, fit)| fit_as_json(&fit));
         json!({
-            "name": channel.name, "frequency_hz": channel.frequency.0, "duty_cycle": channel.model.duty_cycle(),
+            "name": channel.name, "frequency_hz": channel.frequency.0, "duty_cycle": duty_cycle(launch, channel),
             "idle_mean_s": off, "busy_mean_s": on, "off_hed_fit": fit("off"), "on_hed_fit": fit("on"),
         })
     };
@@ -124,7 +129,7 @@ fn as_json(launch: &Launch, derived: &Derived) -> Value {
     json!({
         "format": 1, "name": launch.name, "digest": launch.digest(), "seed": launch.seed,
         "duration_s": launch.duration.map(|span| span.as_secs_f64()),
-        "policy": launch.policy.to_string(), "rendezvous": word(launch.rendezvous),
+        "policy": launch.policy.to_string(), "learn": launch.learns(), "rendezvous": word(launch.rendezvous),
         "access": word(launch.policy.access(launch.access)),
         "n_frame": launch.timing.n_frame(), "extra_copies": derived.extra_copies,
         "cycle_s": derived.cycle.as_secs_f64(), "peak_throughput": derived.peak_throughput,
@@ -149,6 +154,7 @@ fn as_text(launch: &Launch, derived: &Derived) -> String {
         ("seed", launch.seed.to_string()),
         ("duration", launch.duration.map_or("until stopped".into(), format_duration)),
         ("policy", launch.policy.to_string()),
+        ("laws", if launch.learns() { "learned while running" } else { "as given" }.into()),
         ("rendezvous", word(launch.rendezvous)),
         ("N_frame", launch.timing.n_frame().to_string()),
         ("extra copies", format!("{} after a switch", derived.extra_copies)),
@@ -159,7 +165,7 @@ fn as_text(launch: &Launch, derived: &Derived) -> String {
         ("frame payload", derived.frame_bytes.map_or("cannot be launched".into(), |n| format!("{n} bytes"))),
     ];
     let values = values.map(|(name, value)| vec![name.to_owned(), value]);
-    let channels: Vec<_> = launch.channels.iter().map(channel_row).collect();
+    let channels: Vec<_> = launch.channels.iter().map(|channel| channel_row(launch, channel)).collect();
     let nodes: Vec<_> = launch.nodes.iter().filter(|node| node.enabled).map(node_row).collect();
     let mut tables = vec![
         print::table(&["graph", &launch.name], &values),
@@ -184,10 +190,10 @@ fn or_dash(cell: Option<String>) -> String {
     cell.unwrap_or_else(|| "-".to_owned())
 }
 
-fn channel_row(channel: &Channel) -> Vec<String> {
+fn channel_row(launch: &Launch, channel: &Channel) -> Vec<String> {
     let (off, on) = means(channel).unzip();
     let span = |seconds: Option<f64>| or_dash(seconds.map(|s| format_duration(Duration::from_secs_f64(s))));
-    let duty = format!("{:.3}", channel.model.duty_cycle());
+    let duty = duty_cycle(launch, channel).map_or("unknown".into(), |duty| format!("{duty:.3}"));
     vec![channel.name.clone(), channel.frequency.to_string(), span(off), span(on), duty]
 }
 

@@ -34,6 +34,7 @@ const NOTES: &[(&str, &str, &str)] = &[
     ("[mac]", "timeout", "how long the receiver stays on a channel with no frame"),
     ("[mac]", "rendezvous", "cogmac: the receiver scans; ideal: it is told where to go"),
     ("[belief]", "policy", "random, round-robin, predictive or generalized"),
+    ("[dashboard]", "enabled", "serve the live dashboard on 127.0.0.1, as --dashboard does"),
     ("[sensor]", "false_alarm", "the chance of a busy verdict on an idle channel"),
     ("[sensor]", "miss", "the chance of an idle verdict on a busy one"),
 ];

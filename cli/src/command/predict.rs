@@ -37,6 +37,12 @@ pub fn run(args: Args) -> Result<(), Failure> {
                      another policy, as in --policy bayes";
         return Err(Failure::Input(cause.into()));
     }
+    if launch.learns() && launch.channels.iter().any(|channel| channel.model.laws().is_none()) {
+        print::note(
+            "notice: a channel with no laws is predicted from the learner's first guess and --seen alone; \
+             for what a run has learned, give its learned.launch.toml",
+        );
+    }
     let beliefs = beliefs(&launch, args.seen, &args.at)?;
     let channels = launch.channels.iter().zip(&beliefs);
     if args.json {

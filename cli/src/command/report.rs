@@ -1,65 +1,86 @@
-//! `idlehop report`: rebuilds a run's summary from its recording.
+//! `idlehop report`: rebuilds a run's summary and page from its recording, or compares runs.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 
-use idlehop_launch::Launch;
-use idlehop_msgs::Summary;
-use idlehop_msgs::recording::Reader;
-use idlehop_nodes::recorder::{Ledger, RECORDING, SUMMARY, save_summary};
+use idlehop_launch::report::{self, Recording};
+use idlehop_msgs::{FORMAT, Summary};
+use idlehop_nodes::recorder::{RECORDING, SUMMARY, save_summary};
+use idlehop_view::html::Page;
+use idlehop_view::report::{Comparison, Run};
+use serde_json::{Map, Value, json};
 
 use crate::{Failure, print, summary};
 
+/// More curves than this cannot be told apart.
+const MAX_RUNS: usize = 16;
+const COMPARISON: &str = "comparison.html";
+
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  idlehop report runs/first\n  idlehop report runs/first/run.mcap --json")]
+#[command(
+    after_help = "Examples:\n  idlehop report runs/first\n  idlehop report runs/first/run.mcap --json\n  \
+                        idlehop report runs/first runs/second -o both.html"
+)]
 pub struct Args {
-    /// A run's folder, or its recording, whole or cut. The summary.json beside the recording is replaced
-    #[arg(value_name = "RUN")]
-    run: PathBuf,
-    /// Print the summary as JSON
+    /// A run's folder, or its recording, whole or cut; the summary.json and report.html beside it are
+    /// replaced. Two to 16 runs are compared, and left as they are
+    #[arg(value_name = "RUN", required = true)]
+    runs: Vec<PathBuf>,
+    /// The page [default: report.html beside the recording; for several runs, comparison.html]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Print JSON
     #[arg(long)]
     json: bool,
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
-    let recording = if args.run.is_dir() { args.run.join(RECORDING) } else { args.run };
-    let summary = rebuild(&recording)?;
+    if args.runs.len() > MAX_RUNS {
+        return Err(Failure::Input(format!(
+            "at most {MAX_RUNS} runs can be compared, not {}",
+            args.runs.len()
+        )));
+    }
+    args.output.as_deref().map(report::check_target).transpose()?;
+    let recordings = args.runs.iter().map(|run| Recording::open(run)).collect::<Result<Vec<_>, _>>()?;
+    let (mut runs, mut warnings) = (Vec::new(), Vec::new());
+    for recording in &recordings {
+        let (run, warning) = recording.read()?;
+        warnings.extend(warning.inspect(|warning| print::note(&format!("warning: {warning}"))));
+        runs.push(run);
+    }
+    let ([recording], [run]) = (&recordings[..], &runs[..]) else { return compare(&args, &runs, &warnings) };
     // The figures are worth printing even where they cannot be saved, as on the disk that ended the run.
-    let saved = save(&recording, &summary);
-    let printed = summary::print(&summary, args.json);
-    saved.and(printed)
+    let saved = save(&recording.path, run.summary());
+    let drawn = save_page(&run.page(&warnings), &args.output.unwrap_or_else(|| recording.page_path()));
+    let printed = summary::print(run.summary(), args.json);
+    saved.and(drawn).and(printed)
 }
 
-fn rebuild(recording: &Path) -> Result<Summary, Failure> {
-    let shown = recording.display();
-    let refuse = |cause: &str| Failure::Input(format!("{shown}: {cause}"));
-    match fs::metadata(recording).map_err(|cause| refuse(&cause.to_string()))? {
-        // Opening a named pipe would wait for ever.
-        file if !file.is_file() => return Err(refuse("not an idlehop recording: it is not a regular file")),
-        file if file.len() == 0 => return Err(refuse("not an idlehop recording: the file is empty")),
-        _ => {}
-    }
-    let mut entries = Reader::open(recording).map_err(|cause| Failure::Input(cause.to_string()))?;
-    let launch = Launch::parse(entries.launch(), &format!("the launch file in {shown}"), &[])?;
-    let mut ledger = Ledger::new(launch.metrics()?);
-    let mut messages = 0_u64;
-    for entry in &mut entries {
-        ledger.take(&entry);
-        messages += 1;
-    }
-    match (messages, entries.damage()) {
-        (0, None) => return Err(refuse("the recording holds no messages")),
-        (0, Some(damage)) => {
-            return Err(refuse(&format!(
-                "the recording is cut or damaged before its first message: {damage}"
-            )));
-        }
-        (_, Some(damage)) => print::note(&format!(
-            "warning: {shown} is cut or damaged ({damage}); the summary covers its first {messages} messages"
-        )),
-        (_, None) => {}
-    }
-    Ok(ledger.summary())
+/// Writes `page`, and says so.
+pub fn save_page(page: &Page, path: &Path) -> Result<(), Failure> {
+    report::save(page, path)?;
+    print::note(&format!("wrote {}", path.display()));
+    Ok(())
+}
+
+fn compare(args: &Args, runs: &[Run], warnings: &[String]) -> Result<(), Failure> {
+    let labels: Vec<String> = args.runs.iter().map(|run| run.display().to_string()).collect();
+    let comparison = Comparison::new(labels.iter().map(String::as_str).zip(runs));
+    let drawn =
+        save_page(&comparison.page(warnings), args.output.as_deref().unwrap_or(Path::new(COMPARISON)));
+    let printed = if args.json {
+        let run = |(label, run): (&String, &Run)| json!({ "run": label, "summary": run.summary() });
+        let runs: Vec<Value> = labels.iter().zip(runs).map(run).collect();
+        let settings: Map<String, Value> =
+            comparison.differences().into_iter().map(|(key, values)| (key, json!(values))).collect();
+        print::json(&json!({ "format": FORMAT, "runs": runs, "settings": settings }))
+    } else {
+        let [figures, settings] = comparison.tables();
+        let settings =
+            if settings.len() > 1 { print::table(&[], &settings) } else { "No setting differs.".into() };
+        print::text(&format!("{}\n\n{settings}", print::table(&[], &figures)))
+    };
+    drawn.and(printed)
 }
 
 fn save(recording: &Path, summary: &Summary) -> Result<(), Failure> {

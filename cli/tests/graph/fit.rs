@@ -102,7 +102,8 @@ fn only_an_unedited_output_is_replaced() {
 fn the_public_captures_give_their_known_values() {
     let folder = tempdir().unwrap();
     // Each channel's duty cycle, idle periods, and idle and busy means in milliseconds, as they are published.
-    let known: [(&str, &[&str], &[[&str; 4]]); 5] = [
+    type Known<'a> = (&'a str, &'a [&'a str], &'a [[&'a str; 4]]);
+    let known: [Known; 5] = [
         ("meyer-heavy.txt", RSSI, &[["0.5688", "15650", "5.416", "7.146"]]),
         ("casino-lab.txt", RSSI, &[["0.0019", "372", "526.1", "1.000"]]),
         (

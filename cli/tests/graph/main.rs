@@ -1,12 +1,20 @@
 //! The `idlehop` program as its users run it: whole graphs of processes, on loopback.
 
 mod captures;
+mod dashboard;
+mod detect;
+mod extending;
+mod fit;
 mod harness;
 mod lab;
 mod laws;
+mod learning;
 mod link;
 mod machines;
 mod paper;
+mod replay;
+mod report;
 mod sim;
 mod supervision;
 mod tools;
+mod tune;

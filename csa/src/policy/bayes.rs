@@ -2,7 +2,7 @@
 
 use super::{Algorithm, PolicySetup};
 use crate::filter::Filter;
-use crate::{ChannelId, Time};
+use crate::{ChannelId, ChannelModel, Time};
 
 pub(super) struct Bayes {
     filters: Box<[Filter]>,
@@ -17,6 +17,10 @@ impl Algorithm for Bayes {
     #[inline]
     fn learn(&mut self, channel: ChannelId, at: Time, idle: bool) {
         self.filters[channel.index()].update(at, idle);
+    }
+
+    fn remodel(&mut self, channel: ChannelId, model: &ChannelModel) {
+        self.filters[channel.index()].remodel(model);
     }
 
     #[inline]

@@ -21,16 +21,19 @@ struct Channel {
 
 pub(super) fn new(setup: &PolicySetup) -> Greedy {
     let slot_s = setup.slot().as_secs_f64();
-    let channel = |model: &ChannelModel| {
+    Greedy { channels: setup.channels.iter().map(|model| Channel::new(model, slot_s)).collect(), slot_s }
+}
+
+impl Channel {
+    fn new(model: &ChannelModel, slot_s: f64) -> Self {
         let curve = IdleCurve::new(model);
-        Channel {
+        Self {
             stationary: 1.0 - model.duty_cycle(),
             memory: curve.p_off_off(slot_s) - curve.p_on_off(slot_s),
             idle: model.initial_idle(),
             since: Time::ZERO,
         }
-    };
-    Greedy { channels: setup.channels.iter().map(channel).collect(), slot_s }
+    }
 }
 
 impl Algorithm for Greedy {
@@ -39,6 +42,11 @@ impl Algorithm for Greedy {
         let channel = &mut self.channels[channel.index()];
         channel.idle = f64::from(idle);
         channel.since = at;
+    }
+
+    fn remodel(&mut self, channel: ChannelId, model: &ChannelModel) {
+        let channel = &mut self.channels[channel.index()];
+        *channel = Channel { idle: channel.idle, since: channel.since, ..Channel::new(model, self.slot_s) };
     }
 
     #[inline]

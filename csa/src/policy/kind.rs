@@ -5,6 +5,8 @@ use std::str::FromStr;
 
 use thiserror::Error;
 
+use super::learning::{Learning, Remodel, guessed};
+use super::planner::Planner;
 use super::rules::Rules;
 use super::slotted::Slotted;
 use super::{Access, Algorithm, Policy, PolicyError, PolicySetup};
@@ -28,6 +30,9 @@ pub enum PolicyKind {
     /// `bayes`: the channel most likely idle given every verdict so far and the sensor's error rates.
     /// It sees each law through [`Law::to_hed`](crate::Law::to_hed).
     Bayes,
+    /// `planner`: the belief of `bayes`, used to go where it can stay longest, to wait when a switch is
+    /// not worth it, and to end a burst early. [`PolicySetup::planner`] tunes it.
+    Planner,
     /// `clairvoyant`: the longest idle time left, else the soonest idle, by [`PolicySetup::future`].
     /// It is a yardstick for simulations, and reports the belief of `generalized`.
     Clairvoyant,
@@ -42,19 +47,23 @@ impl PolicyKind {
         Self::Generalized,
         Self::Greedy,
         Self::Bayes,
+        Self::Planner,
         Self::Clairvoyant,
     ];
 
     /// A policy of this kind that has seen no verdict yet.
     pub fn build(self, setup: &PolicySetup) -> Result<Box<dyn Policy>, PolicyError> {
         setup.check()?;
+        let guessed = (setup.learn && self.can_learn()).then(|| guessed(setup));
+        let told = guessed.as_ref().unwrap_or(setup);
         Ok(match self {
             Self::Random => self.around(random::new(setup), setup),
             Self::RoundRobin => self.around(round_robin::new(setup), setup),
-            Self::Predictive => self.around(predictive::new(setup), setup),
-            Self::Generalized => self.around(generalized::new(setup), setup),
-            Self::Greedy => self.around(greedy::new(setup), setup),
-            Self::Bayes => self.around(bayes::new(setup), setup),
+            Self::Predictive => self.around(predictive::new(told), setup),
+            Self::Generalized => self.around(generalized::new(told), setup),
+            Self::Greedy => self.around(greedy::new(told), setup),
+            Self::Bayes => self.around(bayes::new(told), setup),
+            Self::Planner => self.boxed(Planner::new(told), setup),
             Self::Clairvoyant => self.around(clairvoyant::new(setup)?, setup),
         })
     }
@@ -64,10 +73,23 @@ impl PolicyKind {
         if self == Self::Greedy { Access::Slotted } else { asked }
     }
 
+    /// Whether it chooses by the laws, and so has a use for [`PolicySetup::learn`].
+    pub fn can_learn(self) -> bool {
+        !matches!(self, Self::Random | Self::RoundRobin | Self::Clairvoyant)
+    }
+
+    fn boxed(self, policy: impl Remodel + 'static, setup: &PolicySetup) -> Box<dyn Policy> {
+        if setup.learn && self.can_learn() {
+            Box::new(Learning::new(policy, setup, self.access(setup.access)))
+        } else {
+            Box::new(policy)
+        }
+    }
+
     fn around(self, algorithm: impl Algorithm + 'static, setup: &PolicySetup) -> Box<dyn Policy> {
         match self.access(setup.access) {
-            Access::Continuous => Box::new(Rules::new(algorithm, setup)),
-            Access::Slotted => Box::new(Slotted::new(algorithm, setup)),
+            Access::Continuous => self.boxed(Rules::new(algorithm, setup), setup),
+            Access::Slotted => self.boxed(Slotted::new(algorithm, setup), setup),
         }
     }
 
@@ -79,6 +101,7 @@ impl PolicyKind {
             Self::Generalized => "generalized",
             Self::Greedy => "greedy",
             Self::Bayes => "bayes",
+            Self::Planner => "planner",
             Self::Clairvoyant => "clairvoyant",
         }
     }

@@ -6,6 +6,7 @@ use crate::{ChannelId, ChannelModel, IdleCurve, Time};
 /// The belief vector. As an algorithm, it prefers the channel most likely to be idle.
 pub(super) struct LastVerdict {
     channels: Box<[Channel]>,
+    curve: fn(&ChannelModel) -> IdleCurve,
 }
 
 struct Channel {
@@ -16,9 +17,9 @@ struct Channel {
 }
 
 impl LastVerdict {
-    pub(super) fn new(models: &[ChannelModel], curve: impl Fn(&ChannelModel) -> IdleCurve) -> Self {
+    pub(super) fn new(models: &[ChannelModel], curve: fn(&ChannelModel) -> IdleCurve) -> Self {
         let channel = |model| Channel { curve: curve(model), idle: model.initial_idle(), since: Time::ZERO };
-        Self { channels: models.iter().map(channel).collect() }
+        Self { channels: models.iter().map(channel).collect(), curve }
     }
 }
 
@@ -28,6 +29,10 @@ impl Algorithm for LastVerdict {
         let channel = &mut self.channels[channel.index()];
         channel.idle = f64::from(idle);
         channel.since = at;
+    }
+
+    fn remodel(&mut self, channel: ChannelId, model: &ChannelModel) {
+        self.channels[channel.index()].curve = (self.curve)(model);
     }
 
     #[inline]

@@ -2,8 +2,9 @@
 
 use std::time::Duration;
 
+use super::learning::Remodel;
 use super::{Advice, Algorithm, Fallback, Policy, PolicySetup};
-use crate::{ChannelId, Occupancy, Time, Timing, Verdict};
+use crate::{ChannelId, ChannelModel, Occupancy, Time, Timing, Verdict};
 
 /// Scores this close are equal, so that rounding never decides between two like channels.
 const TIE: f64 = 1e-12;
@@ -91,6 +92,12 @@ pub(super) fn best(
         }
     }
     best
+}
+
+impl<A: Algorithm> Remodel for Rules<A> {
+    fn remodel(&mut self, channel: ChannelId, model: &ChannelModel, _: &PolicySetup) {
+        self.algorithm.remodel(channel, model);
+    }
 }
 
 impl<A: Algorithm> Policy for Rules<A> {

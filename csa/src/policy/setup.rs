@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use thiserror::Error;
 
+use super::PlannerSettings;
 use crate::{Activity, ChannelModel, Timing};
 
 /// The most channels that a band may have.
@@ -38,6 +39,11 @@ pub struct PolicySetup {
     pub access: Access,
     /// What each channel's primary user will really do. `clairvoyant` needs it, and the others ignore it.
     pub future: Vec<Activity>,
+    /// Whether to fit the laws to the verdicts while running, if the policy
+    /// [can](crate::PolicyKind::can_learn). A channel with no laws is then unknown, not vacant.
+    pub learn: bool,
+    /// The settings of `planner`. The others ignore them.
+    pub planner: PlannerSettings,
 }
 
 impl PolicySetup {
@@ -51,6 +57,8 @@ impl PolicySetup {
             miss: 0.0,
             access: Access::Continuous,
             future: Vec::new(),
+            learn: false,
+            planner: PlannerSettings::default(),
         }
     }
 
@@ -74,7 +82,8 @@ impl PolicySetup {
             let needed = timing.frame_period().saturating_add(timing.tx_mode).saturating_add(timing.rx_mode);
             return Err(PolicyError::NoFrameFits { pu_allow: timing.pu_allow, needed });
         }
-        for (name, value) in [("false_alarm", self.false_alarm), ("miss", self.miss)] {
+        let errors = [("false_alarm", self.false_alarm), ("miss", self.miss)];
+        for (name, value) in errors.into_iter().chain(self.planner.shares()) {
             if !(0.0..=1.0).contains(&value) {
                 return Err(PolicyError::NotAProbability { name, value });
             }
@@ -107,7 +116,7 @@ pub enum PolicyError {
         /// The least that would do.
         needed: Duration,
     },
-    /// An error rate lies outside 0..=1.
+    /// An error rate or a setting of the planner lies outside 0..=1.
     #[error("{name} must be between 0 and 1, not {value:?}")]
     NotAProbability {
         /// The field at fault.

@@ -2,9 +2,10 @@
 
 use std::time::Duration;
 
+use super::learning::Remodel;
 use super::rules::{Rules, best};
 use super::{Advice, Algorithm, Policy, PolicySetup};
-use crate::{ChannelId, Occupancy, Time, Verdict};
+use crate::{ChannelId, ChannelModel, Occupancy, Time, Verdict};
 
 /// An algorithm whose verdicts come exactly one slot apart.
 pub(super) struct Slotted<A> {
@@ -30,6 +31,12 @@ impl<A: Algorithm> Slotted<A> {
             until_switch: timing.pu_allow,
             until_sense: timing.pu_allow.saturating_add(timing.switch),
         }
+    }
+}
+
+impl<A: Algorithm> Remodel for Slotted<A> {
+    fn remodel(&mut self, channel: ChannelId, model: &ChannelModel, _: &PolicySetup) {
+        self.rules.algorithm.remodel(channel, model);
     }
 }
 

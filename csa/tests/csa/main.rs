@@ -7,9 +7,13 @@ mod clairvoyant;
 mod curve;
 mod fit;
 mod law;
+mod learning;
+mod likelihood;
+mod planner;
 mod policy;
 mod slotted;
 mod table;
+mod trace;
 
 use idlehop_csa::{ChannelModel, Law, Phase};
 use proptest::test_runner::{Config, RngSeed};

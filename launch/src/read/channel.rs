@@ -27,7 +27,12 @@ pub(crate) struct Activity {
     pub(crate) initial_idle: Option<f64>,
 }
 
-pub(super) fn band(root: &Table<'_>, document: &Document, bandwidth: Hertz) -> Result<Vec<Channel>> {
+pub(super) fn band(
+    root: &Table<'_>,
+    document: &Document,
+    bandwidth: Hertz,
+    learn: bool,
+) -> Result<Vec<Channel>> {
     let tables = tables(root)?;
     if tables.is_empty() {
         return Err(
@@ -68,7 +73,7 @@ pub(super) fn band(root: &Table<'_>, document: &Document, bandwidth: Hertz) -> R
     let mut files = Vec::new();
     let channels = tables.iter().zip(frequencies).map(|((name, table), centre)| {
         match centre.unwrap_or_else(&mut free_place) {
-            centre @ ..=1e12 => channel(name, Hertz(centre), table, &mut files),
+            centre @ ..=1e12 => channel(name, Hertz(centre), table, learn, &mut files),
             _ => Err(table.error("there is no room for this channel below 1000GHz; narrow phy.bandwidth")),
         }
     });
@@ -144,13 +149,15 @@ fn channel(
     name: &str,
     frequency: Hertz,
     table: &Table<'_>,
+    learn: bool,
     files: &mut Vec<Arc<TraceFile>>,
 ) -> Result<Channel> {
     let mut told = sides(table, None)?;
     let actual = table.table("actual")?;
     keys::check(&actual, &["off", "on", "trace", "channel", "offset"])?;
     let replay = Replay::read(&actual, name, files)?;
-    if let (Some(replay), None) = (&replay, &told) {
+    // A belief that learns is told nothing.
+    if let (Some(replay), None, false) = (&replay, &told, learn) {
         told = Some(sides_of_trace(replay, table)?);
     }
     let real = sides(&actual, told.as_ref())?;

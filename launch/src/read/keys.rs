@@ -3,12 +3,27 @@
 use crate::document::Table;
 use crate::error::{Result, nearest, suggestion};
 
-pub(super) const TOP: &[&str] = &[
-    "format", "name", "seed", "duration", "include", "mac", "belief", "sensor", "phy", "energy", "air",
-    "recorder", "channel", "bus", "machine", "node",
+pub(crate) const TOP: &[&str] = &[
+    "format",
+    "name",
+    "seed",
+    "duration",
+    "include",
+    "mac",
+    "belief",
+    "sensor",
+    "phy",
+    "energy",
+    "air",
+    "recorder",
+    "dashboard",
+    "channel",
+    "bus",
+    "machine",
+    "node",
 ];
 
-const SECTIONS: &[(&str, &[&str])] = &[
+pub(crate) const SECTIONS: &[(&str, &[&str])] = &[
     (
         "mac",
         &[
@@ -25,12 +40,13 @@ const SECTIONS: &[(&str, &[&str])] = &[
             "access",
         ],
     ),
-    ("belief", &["policy", "learn", "patience", "risk"]),
+    ("belief", &["policy", "learn", "patience", "risk", "horizon"]),
     ("sensor", &["false_alarm", "miss", "target_false_alarm", "margin"]),
     ("phy", &["bandwidth"]),
     ("energy", &["sense", "transmit", "idle", "switch"]),
     ("air", &["speed", "snr", "carrier_offset", "delay"]),
     ("recorder", &["iq"]),
+    ("dashboard", &["enabled"]),
     ("bus", &["listen", "encoding", "keys", "insecure"]),
 ];
 

@@ -1,7 +1,7 @@
 //! From the tree of values to a [`Launch`]: each key's type, range and default.
 
 mod channel;
-mod keys;
+pub(crate) mod keys;
 mod law;
 mod network;
 mod node;
@@ -10,7 +10,7 @@ use std::ops::RangeInclusive;
 use std::path::Path;
 use std::time::Duration;
 
-use idlehop_csa::{PolicyKind, Timing};
+use idlehop_csa::{PlannerSettings, PolicyKind, Timing};
 use idlehop_radio::Hertz;
 
 pub(crate) use self::channel::Activity;
@@ -37,6 +37,7 @@ pub(crate) fn launch(document: &Document) -> Result<Launch> {
         section(&root, "phy")?.read("bandwidth", |field| field.quantity(&FREQUENCY, 1.0..=1e10))?;
     let bandwidth = Hertz(bandwidth.unwrap_or(400e3));
     let bus = network::bus(&section(&root, "bus")?)?;
+    let learn = section(&root, "belief")?.read("learn", Field::flag)?.unwrap_or(false);
     let mut launch = Launch {
         name: root.read("name", name)?.unwrap_or_else(|| name_of_file(document.label())),
         seed: root.read("seed", |field| field.whole(u64::MAX))?.unwrap_or(1),
@@ -47,14 +48,17 @@ pub(crate) fn launch(document: &Document) -> Result<Launch> {
             .unwrap_or(Rendezvous::Cogmac),
         access: mac.read("access", |field| field.choice(ACCESS, &[]))?.unwrap_or_default(),
         policy: policy(&section(&root, "belief")?)?,
+        planner: planner(&section(&root, "belief")?)?,
+        learn,
         sensor: sensor(&section(&root, "sensor")?)?,
         bandwidth,
         energy: energy(&section(&root, "energy")?)?,
         air: air(&section(&root, "air")?, bandwidth)?,
         record_iq: section(&root, "recorder")?.read("iq", Field::flag)?.unwrap_or(false),
+        dashboard: section(&root, "dashboard")?.read("enabled", Field::flag)?.unwrap_or(false),
         machines: network::machines(&root.table("machine")?, &bus)?,
         bus,
-        channels: channel::band(&root, document, bandwidth)?,
+        channels: channel::band(&root, document, bandwidth, learn)?,
         nodes: Vec::new(),
         notices: Vec::new(),
         document: document.clone(),
@@ -122,20 +126,20 @@ fn timing(mac: &Table<'_>, document: &Document) -> Result<Timing> {
 }
 
 fn policy(belief: &Table<'_>) -> Result<PolicyKind> {
-    if let Some(learn) = belief.get("learn")
-        && learn.flag()?
-    {
-        return Err(
-            learn.unsupported("learning the laws while running", "give each channel's `on` and `off`")
-        );
-    }
     let names: Vec<String> = PolicyKind::ALL.iter().map(ToString::to_string).collect();
     let choices: Vec<_> = names.iter().map(String::as_str).zip(PolicyKind::ALL.iter().copied()).collect();
-    let policy = belief.read("policy", |field| field.choice(&choices, &["planner"]))?;
-    if let Some(field) = belief.get("patience").or_else(|| belief.get("risk")) {
-        return Err(field.unsupported("the planner, which this key tunes,", "remove the key"));
-    }
+    let policy = belief.read("policy", |field| field.choice(&choices, &[]))?;
     Ok(policy.unwrap_or(PolicyKind::Generalized))
+}
+
+fn planner(belief: &Table<'_>) -> Result<PlannerSettings> {
+    let share = |key| belief.read(key, |field| field.number(PROBABILITY));
+    let mut settings = PlannerSettings::default();
+    settings.patience = share("patience")?;
+    settings.risk = share("risk")?.unwrap_or(settings.risk);
+    let horizon = belief.read("horizon", |field| field.duration(Duration::ZERO..=CENTURY))?;
+    settings.horizon = horizon.unwrap_or(settings.horizon);
+    Ok(settings)
 }
 
 fn sensor(table: &Table<'_>) -> Result<Sensor> {

@@ -5,6 +5,7 @@ mod inbox;
 mod key;
 mod presence;
 mod publisher;
+mod repeater;
 
 use std::fmt::Display;
 use std::sync::Arc;
@@ -14,6 +15,7 @@ pub use connection::{Connection, Keys};
 pub use inbox::Inbox;
 pub use presence::Presence;
 pub use publisher::{Latest, Publisher};
+pub use repeater::Repeater;
 
 use crate::{Encoding, Health};
 
@@ -118,7 +120,8 @@ impl Bus {
         &self.connection.session
     }
 
-    fn key(&self, topic: &str) -> String {
+    /// The zenoh key of the topic of this name.
+    pub fn key(&self, topic: &str) -> String {
         format!("idlehop/{}/{topic}", key::escape(&self.shared.identity.graph))
     }
 }

@@ -39,16 +39,32 @@ impl<T: Serialize> Publisher<T> {
 /// A publisher whose latest message a late subscriber can `get`.
 pub struct Latest<T> {
     publisher: Publisher<T>,
+    kept: Kept,
+}
+
+/// The message with which a topic answers queries.
+pub(super) struct Kept {
     bytes: Arc<Mutex<Option<Vec<u8>>>>,
     _queryable: zenoh::query::Queryable<()>,
+}
+
+impl Kept {
+    pub fn set(&self, bytes: Vec<u8>) {
+        *self.bytes.lock().unwrap_or_else(PoisonError::into_inner) = Some(bytes);
+    }
 }
 
 impl<T: Serialize> Latest<T> {
     /// Publishes what holds at `time` on `clock`, and keeps it.
     pub fn publish(&mut self, clock: &str, time: Time, body: &T) -> Result<(), BusError> {
         let bytes = self.publisher.stamp(clock, time, body)?;
-        *self.bytes.lock().unwrap_or_else(PoisonError::into_inner) = Some(bytes.clone());
+        self.kept.set(bytes.clone());
         Ok(self.publisher.inner.put(bytes).wait()?)
+    }
+
+    /// Answers with a message that another has published, which then outlives its sender.
+    pub fn keep(&mut self, message: Vec<u8>) {
+        self.kept.set(message);
     }
 }
 
@@ -85,7 +101,11 @@ impl Bus {
 
     /// A publisher on `topic` that also answers queries.
     pub fn latest<T>(&self, topic: &Topic<T>) -> Result<Latest<T>, BusError> {
-        let (key, bytes) = (self.key(topic.name()), Arc::new(Mutex::new(None::<Vec<u8>>)));
+        Ok(Latest { kept: self.keep(topic.name())?, publisher: self.publisher(topic)? })
+    }
+
+    pub(super) fn keep(&self, topic: &str) -> Result<Kept, BusError> {
+        let (key, bytes) = (self.key(topic), Arc::new(Mutex::new(None::<Vec<u8>>)));
         let (reply_key, kept) = (key.clone(), Arc::clone(&bytes));
         let answer = move |query: zenoh::query::Query| {
             let latest = kept.lock().unwrap_or_else(PoisonError::into_inner).clone();
@@ -95,7 +115,7 @@ impl Bus {
             }
         };
         let queryable = self.session().declare_queryable(key).callback(answer).wait()?;
-        Ok(Latest { publisher: self.publisher(topic)?, bytes, _queryable: queryable })
+        Ok(Kept { bytes, _queryable: queryable })
     }
 
     /// Publishes `bytes` on `topic` as they are.

@@ -4,16 +4,24 @@ use std::collections::{BTreeMap, HashMap};
 
 use idlehop_msgs::{Gap, Header, Health, Status, Summary};
 
+use super::Traffic;
+
 /// More senders than this are strangers on the bus, and must not fill the memory.
 const MAX_SENDERS: usize = 4096;
 /// A launcher speaks four times a second, so one that is silent for this long is out of reach.
 const SILENCE_NS: u64 = 2_000_000_000;
 const MAX_GAPS: usize = 100;
 
+struct Stream {
+    incarnation: u32,
+    next_seq: u64,
+    messages: u64,
+}
+
 #[derive(Default)]
 pub(super) struct Audit {
-    /// The incarnation and next sequence number of each sender on each topic.
-    expected: HashMap<(String, String), (u32, u64)>,
+    /// By topic and sender.
+    streams: HashMap<(String, String), Stream>,
     lost: u64,
     health: HashMap<(String, u32), Health>,
     restarts: HashMap<String, u32>,
@@ -28,17 +36,31 @@ pub(super) struct Audit {
 impl Audit {
     pub fn on_message(&mut self, topic: &str, header: &Header, now_ns: u64) {
         self.span_ns.get_or_insert((now_ns, now_ns)).1 = now_ns;
-        if self.expected.len() >= MAX_SENDERS {
+        if self.streams.len() >= MAX_SENDERS {
             return;
         }
-        let next = (header.incarnation, header.seq.saturating_add(1));
-        let expected = match self.expected.insert((topic.into(), header.sender.clone()), next) {
-            Some((incarnation, expected)) if incarnation == header.incarnation => expected,
+        let stream = self.streams.entry((topic.into(), header.sender.clone())).or_insert(Stream {
+            incarnation: header.incarnation,
             // Heartbeats begin before the start barrier, when the recorder may not be there yet.
-            None if topic.starts_with("graph/") => header.seq,
-            _ => 0,
-        };
+            next_seq: if topic.starts_with("graph/") { header.seq } else { 0 },
+            messages: 0,
+        });
+        let expected = if stream.incarnation == header.incarnation { stream.next_seq } else { 0 };
+        (stream.incarnation, stream.next_seq) = (header.incarnation, header.seq.saturating_add(1));
+        stream.messages += 1;
         self.lost = self.lost.saturating_add(header.seq.saturating_sub(expected));
+    }
+
+    pub fn traffic(&self) -> Vec<Traffic> {
+        let traffic = |((topic, sender), stream): (&(String, String), &Stream)| Traffic {
+            sender: sender.clone(),
+            topic: topic.clone(),
+            incarnation: stream.incarnation,
+            messages: stream.messages,
+        };
+        let mut all: Vec<Traffic> = self.streams.iter().map(traffic).collect();
+        all.sort_by(|a, b| (&a.sender, &a.topic).cmp(&(&b.sender, &b.topic)));
+        all
     }
 
     pub fn on_health(&mut self, header: Header, health: Health) {

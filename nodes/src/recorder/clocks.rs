@@ -39,8 +39,9 @@ impl Offset {
     }
 }
 
+/// What is known of the radios' clocks, from their answers to the recorder's pings.
 #[derive(Default)]
-pub(super) struct Clocks {
+pub struct Clocks {
     offsets: HashMap<String, Offset>,
     leader: Option<String>,
     /// What is added to the leader's times, so that they go on across a restart of its radio.
@@ -99,7 +100,13 @@ impl Clocks {
                 (self.leader, self.shift) = (Some(clock.into()), shift);
             }
         }
-        move |time| Time::from_nanos((i128::from(time.as_nanos()) + shift).clamp(0, u64::MAX.into()) as u64)
+        move |time| shifted(time, shift)
+    }
+
+    /// `time` on `clock` as the run's. It is only to be drawn, so it adds nothing to the uncertainty.
+    pub fn place(&self, clock: &str, time: Time) -> Time {
+        let apart = self.against_leader(clock).map_or(0, |(own, leader)| leader.middle() - own.middle());
+        shifted(time, self.shift + apart)
     }
 
     /// The mean bound on the error of the times that were converted. Zero while all share one clock.
@@ -107,6 +114,10 @@ impl Clocks {
         let (sum, count) = self.doubts;
         Duration::from_nanos(u64::try_from(sum / i128::from(count.max(1))).unwrap_or(u64::MAX))
     }
+}
+
+fn shifted(time: Time, shift: i128) -> Time {
+    Time::from_nanos((i128::from(time.as_nanos()) + shift).clamp(0, u64::MAX.into()) as u64)
 }
 
 #[cfg(test)]

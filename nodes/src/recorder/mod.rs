@@ -2,6 +2,8 @@
 
 mod audit;
 mod clocks;
+mod event;
+mod learned;
 mod ledger;
 mod tally;
 #[cfg(test)]
@@ -18,6 +20,10 @@ use idlehop_radio::Hertz;
 use serde::Serialize;
 use tokio::runtime::Handle;
 
+pub use self::clocks::Clocks;
+pub use self::event::{Doing, Event, Traffic};
+use self::learned::Keeper;
+pub use self::learned::{LEARNED, Learning};
 pub use self::ledger::Ledger;
 pub use self::tally::{Energy, Tally};
 use crate::context::blocking;
@@ -80,6 +86,8 @@ pub struct Files {
     pub launch: String,
     /// Whether the sensing windows' samples are kept too.
     pub iq: bool,
+    /// How to keep what the belief learns, if it does.
+    pub learning: Option<Learning>,
 }
 
 /// The text of `summary.json`.
@@ -96,13 +104,15 @@ pub fn summary_json(summary: &Summary) -> String {
 
 /// Writes `summary.json` into `folder`, whole or not at all.
 pub fn save_summary(folder: &Path, summary: &Summary) -> Result<(), NodeError> {
-    let (draft, path) = (folder.join(format!("{SUMMARY}.part")), folder.join(SUMMARY));
-    std::fs::write(&draft, summary_json(summary)).and_then(|()| std::fs::rename(&draft, &path)).map_err(
-        |cause| {
-            let _ = std::fs::remove_file(&draft);
-            NodeError::Other(format!("cannot write {}: {cause}", path.display()))
-        },
-    )
+    save(folder, SUMMARY, &summary_json(summary))
+}
+
+fn save(folder: &Path, name: &str, text: &str) -> Result<(), NodeError> {
+    let (draft, path) = (folder.join(format!("{name}.part")), folder.join(name));
+    std::fs::write(&draft, text).and_then(|()| std::fs::rename(&draft, &path)).map_err(|cause| {
+        let _ = std::fs::remove_file(&draft);
+        NodeError::Other(format!("cannot write {}: {cause}", path.display()))
+    })
 }
 
 /// Unix time that never steps, whatever is done to the wall clock during a run.
@@ -130,18 +140,24 @@ pub async fn run(context: &Context, settings: Settings, files: Files) -> Result<
         })?;
     }
     let (summaries, channels) = (bus.latest(&topics::SUMMARY)?, bus.latest(&topics::CHANNELS)?);
+    let names = settings.channels.iter().map(|(name, _)| name.clone()).collect();
+    let mut keeper = files.learning.map(|learning| Keeper::new(bus, learning, names)).transpose()?;
     let context = context.clone();
     blocking(move || {
         let mut ledger = Ledger::new(settings);
         let path = files.folder.join(RECORDING);
         let writer = if path.exists() {
-            Writer::resume(&path, |entry| ledger.take(entry))
+            Writer::resume(&path, |entry| {
+                ledger.take(entry);
+                keeper.iter_mut().for_each(|keeper| keeper.take(entry));
+            })
         } else {
             Writer::create(&path, &files.launch)
         }?;
-        let mut recorder = Recorder { inbox, ledger, writer, summaries, channels };
+        let mut recorder =
+            Recorder { inbox, ledger, writer, summaries, channels, keeper, folder: files.folder };
         Handle::current().block_on(recorder.record(&context, clock))?;
-        recorder.finish(&files.folder)
+        recorder.finish()
     })
     .await
 }
@@ -152,6 +168,8 @@ struct Recorder {
     writer: Writer,
     summaries: Latest<Summary>,
     channels: Latest<Channels>,
+    keeper: Option<Keeper>,
+    folder: PathBuf,
 }
 
 impl Recorder {
@@ -166,7 +184,10 @@ impl Recorder {
         while !self.ledger.timeline.is_complete() {
             tokio::select! {
                 biased;
-                _ = flush.tick() => self.writer.flush()?,
+                _ = flush.tick() => {
+                    self.writer.flush()?;
+                    self.save_learned()?;
+                }
                 _ = publish.tick() => self.publish()?,
                 _ = ping.tick() => pings.publish("recording", Time::from_nanos(clock.now_ns()), &Ping {})?,
                 entry = context.next(&mut self.inbox) => match entry {
@@ -180,7 +201,14 @@ impl Recorder {
 
     fn take(&mut self, entry: &Entry) -> Result<(), NodeError> {
         self.ledger.take(entry);
+        if let Some(keeper) = &mut self.keeper {
+            keeper.take(entry);
+        }
         Ok(self.writer.write(entry)?)
+    }
+
+    fn save_learned(&mut self) -> Result<(), NodeError> {
+        self.keeper.as_mut().map_or(Ok(()), |keeper| keeper.save(&self.folder))
     }
 
     fn publish(&mut self) -> Result<(), NodeError> {
@@ -199,11 +227,12 @@ impl Recorder {
         Ok(())
     }
 
-    fn finish(mut self, folder: &Path) -> Result<(), NodeError> {
+    fn finish(mut self) -> Result<(), NodeError> {
         self.drain()?;
         self.publish()?;
         self.drain()?;
+        let learned = self.save_learned();
         self.writer.finish()?;
-        save_summary(folder, &self.ledger.summary())
+        save_summary(&self.folder, &self.ledger.summary()).and(learned)
     }
 }

@@ -6,11 +6,11 @@
 use std::collections::VecDeque;
 use std::time::Duration;
 
-use idlehop_csa::{ChannelId, Occupancy, Time};
+use idlehop_csa::{ChannelId, Occupancy, Time, Timing};
 use idlehop_msgs::{Activity, ChannelMetrics, Channels, Deed, MacEvent, Station, Summary};
 
-use super::Settings;
 use super::tally::Tally;
+use super::{Doing, Event, Settings};
 
 /// A publisher that is this far behind the stations, beyond their own longest step, is not waited for.
 const PATIENCE: Duration = Duration::from_secs(30);
@@ -63,6 +63,10 @@ pub(super) struct Timeline {
     complete: bool,
     tally: Tally,
     band: Channels,
+    /// What is yet to be drawn, if anybody draws.
+    pub events: Option<Vec<Event>>,
+    /// The time of the receiver's last counted fact.
+    rx_counted: Option<Time>,
 }
 
 impl Timeline {
@@ -83,6 +87,8 @@ impl Timeline {
             complete: false,
             tally: Tally::default(),
             band,
+            events: None,
+            rx_counted: None,
             settings,
         }
     }
@@ -133,6 +139,9 @@ impl Timeline {
             }
         }
         truth.passed = truth.passed.max(activity.until);
+        if activity.busy {
+            self.show(activity.channel, from, activity.until, Doing::Pu);
+        }
         self.advance();
     }
 
@@ -166,6 +175,8 @@ impl Timeline {
         }
         while let Some((time, channel, fact)) = self.rx.facts.pop_front_if(|(time, ..)| *time <= counted) {
             self.band.rx_channel = Some(channel.index());
+            let since = self.rx_counted.replace(time).unwrap_or(origin);
+            self.show(channel, since, time, Doing::Tuned);
             self.count(time, channel, fact);
         }
         let forgotten = counted - timing.pu_allow * 2;
@@ -176,34 +187,62 @@ impl Timeline {
 
     fn count(&mut self, time: Time, channel: ChannelId, fact: Fact) {
         let (tally, metrics) = (&mut self.tally, &mut self.band.channels[channel.index()]);
-        match fact {
+        let Timing { sense, frame, .. } = self.settings.timing;
+        let (length, doing) = match fact {
             Fact::Sensed(state) => {
                 tally.sensed(time, state);
                 metrics.verdict = Some(state);
                 metrics.sensed += 1;
                 metrics.sensed_idle += u64::from(state == Occupancy::Idle);
+                (sense, Doing::Sensed(state))
             }
-            Fact::Switched => tally.switches += 1,
+            Fact::Switched => {
+                tally.switches += 1;
+                return;
+            }
             Fact::Sent { sensed } => {
                 tally.sent += 1;
                 metrics.frames_sent += 1;
-                let Some(truth) = self.truth.get(channel.index()) else { return };
-                if truth.first_overlap(time - self.settings.timing.frame, time).is_some() {
-                    tally.collided += 1;
-                    metrics.frames_collided = metrics.frames_collided.map(|frames| frames + 1);
-                }
-                if let Some(returned) = truth.first_overlap(sensed, time) {
+                let overlap = |start| self.truth.get(channel.index())?.first_overlap(start, time);
+                if let Some(returned) = overlap(sensed) {
                     tally.longest_interference = tally.longest_interference.max(time - returned.max(sensed));
                 }
+                let collided = overlap(time - frame).is_some();
+                tally.collided += u64::from(collided);
+                metrics.frames_collided = metrics.frames_collided.map(|frames| frames + u64::from(collided));
+                (frame, if collided { Doing::Collided } else { Doing::Sent })
             }
-            Fact::Withheld => tally.withheld += 1,
-            Fact::Received { duplicate: true } => tally.duplicated += 1,
-            Fact::Received { duplicate: false } => {
-                tally.received += 1;
-                metrics.frames_received += 1;
+            Fact::Withheld => {
+                tally.withheld += 1;
+                (frame, Doing::Withheld)
             }
-            Fact::Present => {}
+            Fact::Received { duplicate } => {
+                tally.duplicated += u64::from(duplicate);
+                tally.received += u64::from(!duplicate);
+                metrics.frames_received += u64::from(!duplicate);
+                (frame, Doing::Received)
+            }
+            Fact::Present => return,
+        };
+        self.show(channel, time - length, time, doing);
+    }
+
+    fn show(&mut self, channel: ChannelId, start: Time, end: Time, doing: Doing) {
+        if let Some(events) = self.events.as_mut().filter(|_| start < end) {
+            events.push(Event::Span(channel, start, end, doing));
         }
+    }
+
+    /// Takes out what is yet to be drawn. Before the run has begun, nothing has a place in it.
+    pub fn drain_events(&mut self) -> impl Iterator<Item = Event> {
+        let origin = self.origin;
+        let events = self.events.iter_mut().flat_map(|events| events.drain(..));
+        events.filter_map(move |event| Some(event.since(origin?)))
+    }
+
+    /// The radio time that is counted.
+    pub fn elapsed(&self) -> Duration {
+        self.counted - self.origin.unwrap_or(Time::NEVER)
     }
 
     /// Whether the run's whole duration is counted.
@@ -217,8 +256,7 @@ impl Timeline {
 
     pub fn summary(&self) -> Summary {
         let Settings { timing, energy, payload_bytes, has_receiver, has_pu, .. } = self.settings;
-        let mut summary =
-            self.tally.summary(&timing, energy, self.counted - self.origin.unwrap_or(Time::NEVER));
+        let mut summary = self.tally.summary(&timing, energy, self.elapsed());
         if !has_receiver {
             (summary.frames_received, summary.frames_duplicated, summary.throughput) = (None, None, None);
         }

@@ -2,9 +2,11 @@
 
 use idlehop_csa::{ChannelId, Time, Timing};
 use idlehop_nodes::mac::{Receiver, Watch};
+use idlehop_nodes::recorder::Doing;
 use idlehop_radio::modem::Header;
 
 use super::band::Band;
+use super::observer::Observer;
 
 /// A frame on the air.
 #[derive(Clone, Copy, Default)]
@@ -36,7 +38,7 @@ impl Listener {
     }
 
     /// Runs up to the end of `frame`. If that arrives, says whether it is new.
-    pub fn offer(&mut self, frame: Frame) -> Option<bool> {
+    pub fn offer(&mut self, frame: Frame, observer: &mut impl Observer) -> Option<bool> {
         let mut arrival = None;
         loop {
             match self.doing {
@@ -48,11 +50,16 @@ impl Listener {
                     let busy = self.band.period(sense.channel, end).busy
                         || self.energy_until[sense.channel.index()] > sense.start
                         || (sense.channel == frame.channel && end > frame.start);
+                    observer.span(sense.channel, sense.start, end, Doing::Tuned);
                     self.receiver.on_verdict(end, self.band.verdict(busy));
                     (self.doing, self.since) = (self.receiver.next(end), end);
                 }
-                Watch::Listen { until, .. } if until < frame.end => self.doing = self.receiver.next(until),
+                Watch::Listen { channel, until, .. } if until < frame.end => {
+                    observer.span(channel, self.since, until, Doing::Tuned);
+                    self.doing = self.receiver.next(until);
+                }
                 Watch::Listen { channel, .. } => {
+                    observer.span(channel, self.since, frame.end, Doing::Tuned);
                     if frame.clean && channel == frame.channel && self.since <= frame.start {
                         arrival = Some(self.receiver.on_frame(frame.end, &frame.header));
                         self.doing = self.receiver.next(frame.end);

@@ -17,6 +17,7 @@
 mod band;
 mod batch;
 mod listener;
+mod observer;
 mod run;
 mod stats;
 mod trial;

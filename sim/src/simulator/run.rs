@@ -5,11 +5,12 @@ use std::time::Duration;
 use idlehop_csa::{Activity, Fallback, Policy, Time, Timing, Verdict, stream};
 use idlehop_launch::{Launch, Rendezvous};
 use idlehop_nodes::mac::{Burst, MAX_FALLBACKS, Sense, Step, Transmitter};
-use idlehop_nodes::recorder::Tally;
+use idlehop_nodes::recorder::{Doing, Tally};
 use idlehop_radio::modem::Header;
 
 use super::band::Band;
 use super::listener::{Frame, Listener};
+use super::observer::Observer;
 
 const SENSOR: u64 = u64::from_be_bytes(*b"sensor  ");
 
@@ -56,7 +57,7 @@ impl Run {
     }
 
     /// Takes up to `verdicts` more. Gives the time reached, or `None` once the run is over.
-    pub fn advance(&mut self, verdicts: u32) -> Option<Time> {
+    pub fn advance(&mut self, verdicts: u32, observer: &mut impl Observer) -> Option<Time> {
         let mut sense = self.next;
         for _ in 0..verdicts {
             let (channel, at) = (sense.channel, sense.start + self.timing.sense);
@@ -66,12 +67,13 @@ impl Run {
             let period = self.band.period(channel, at);
             let state = self.band.verdict(period.busy);
             self.tally.sensed(at, state);
+            observer.span(channel, sense.start, at, Doing::Sensed(state));
             let advice = self.policy.advise(Verdict { channel, at, state });
             let (mut step, _) = self.transmitter.on_verdict(at, state, Some(advice));
             sense = loop {
                 match step {
                     Step::Send(burst) => {
-                        let end = self.send(&burst, if period.busy { at } else { period.end });
+                        let end = self.send(&burst, if period.busy { at } else { period.end }, observer);
                         step = self.transmitter.on_sent(end);
                     }
                     Step::Stay(next) => break next,
@@ -88,19 +90,19 @@ impl Run {
 
     /// Sends `burst` on a channel whose primary user `returns` then, and gives the burst's end.
     #[inline]
-    fn send(&mut self, burst: &Burst, returns: Time) -> Time {
+    fn send<O: Observer>(&mut self, burst: &Burst, returns: Time, observer: &mut O) -> Time {
         let end = Time::from_nanos(burst.start.as_nanos() + self.period_ns * u64::from(burst.frames));
-        if end <= returns.min(self.end) && self.listener.is_none() {
+        if end <= returns.min(self.end) && self.listener.is_none() && !O::WATCHES {
             self.tally.sent += u64::from(burst.frames);
             self.tally.received += u64::from(burst.frames);
         } else {
-            self.send_frame_by_frame(burst, returns);
+            self.send_frame_by_frame(burst, returns, observer);
         }
         end
     }
 
     #[inline(never)]
-    fn send_frame_by_frame(&mut self, burst: &Burst, returns: Time) {
+    fn send_frame_by_frame(&mut self, burst: &Burst, returns: Time, observer: &mut impl Observer) {
         let (tally, channel, mut last_end) = (&mut self.tally, burst.channel, Time::ZERO);
         let mut fallbacks = [Fallback::default(); MAX_FALLBACKS];
         let next_verdict = || burst.sensed + self.timing.cycle(burst.frames);
@@ -116,19 +118,26 @@ impl Run {
             let period = self.band.period(channel, start);
             let clean = !period.busy && period.end >= end;
             let arrival = match &mut self.listener {
-                Some(listener) => listener.offer(Frame {
-                    channel,
-                    start,
-                    end,
-                    header: Header {
-                        sequence: burst.sequence(index),
-                        hint: self.transmitter.hint(burst, index, fallbacks),
-                        ..Header::default()
+                Some(listener) => listener.offer(
+                    Frame {
+                        channel,
+                        start,
+                        end,
+                        header: Header {
+                            sequence: burst.sequence(index),
+                            hint: self.transmitter.hint(burst, index, fallbacks),
+                            ..Header::default()
+                        },
+                        clean,
                     },
-                    clean,
-                }),
+                    observer,
+                ),
                 None => clean.then_some(true),
             };
+            observer.span(channel, start, end, if clean { Doing::Sent } else { Doing::Collided });
+            if arrival.is_some() {
+                observer.span(channel, start, end, Doing::Received);
+            }
             tally.sent += 1;
             tally.collided += u64::from(!clean);
             tally.received += u64::from(arrival == Some(true));

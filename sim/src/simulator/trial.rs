@@ -1,10 +1,12 @@
 //! Some runs of one launch file, checked to be something that can finish.
 
+use std::cell::Cell;
 use std::time::Duration;
 
-use idlehop_csa::{Activity, PolicyError, PolicyKind, stream};
+use idlehop_csa::{Activity, ChannelId, PolicyError, PolicyKind, Time, stream};
 use idlehop_launch::{Launch, LaunchError, Rendezvous, format_duration};
 use idlehop_msgs::Summary;
+use idlehop_nodes::recorder::{Doing, Event};
 use rand::Rng;
 
 use super::run::Run;
@@ -118,6 +120,36 @@ impl Trial {
     /// # Errors
     /// If the policy cannot be built, or `progress` is cancelled.
     pub fn run_one(&self, number: u32, progress: &Progress) -> Result<Summary, SimError> {
+        let (launch, mut run) = (&self.launch, self.start(number)?);
+        let mut share = progress.share();
+        while let Some(reached) = run.advance(STRIDE, &mut ()) {
+            share.reach(reached.as_secs_f64() / self.duration.as_secs_f64())?;
+        }
+        share.finish();
+        Ok(run.tally.summary(&launch.timing, launch.energy, self.duration))
+    }
+
+    /// Tells `see` what happens in the run of this number. Each time, it answers how much of the run it
+    /// wants. A receiver's spans may overlap.
+    ///
+    /// # Errors
+    /// If the policy cannot be built.
+    pub fn watch(&self, number: u32, mut see: impl FnMut(Event) -> Duration) -> Result<(), SimError> {
+        let (mut run, wanted) = (self.start(number)?, Cell::new(Time::ZERO + self.duration));
+        let mut tell = |event| wanted.set(wanted.get().min(Time::ZERO + see(event)));
+        let mut observer: &mut dyn FnMut(Event) = &mut tell;
+        while run.advance(1, &mut observer).is_some_and(|reached| reached < wanted.get()) {}
+        for (activity, channel) in self.launch.activities(number.into())?.into_iter().zip(0..=u16::MAX) {
+            for period in
+                activity.take_while(|period| period.start < wanted.get()).filter(|period| period.busy)
+            {
+                observer(Event::Span(ChannelId(channel), period.start, period.end, Doing::Pu));
+            }
+        }
+        Ok(())
+    }
+
+    fn start(&self, number: u32) -> Result<Run, SimError> {
         let (launch, number) = (&self.launch, u64::from(number));
         let activities: Vec<Activity> = launch.activities(number)?;
         let mut setup = launch.policy_setup();
@@ -127,12 +159,6 @@ impl Trial {
         if launch.policy == PolicyKind::Clairvoyant {
             setup.future.clone_from(&activities);
         }
-        let mut run = Run::new(launch, number, self.duration, &activities, launch.policy.build(&setup)?);
-        let mut share = progress.share();
-        while let Some(reached) = run.advance(STRIDE) {
-            share.reach(reached.as_secs_f64() / self.duration.as_secs_f64())?;
-        }
-        share.finish();
-        Ok(run.tally.summary(&launch.timing, launch.energy, self.duration))
+        Ok(Run::new(launch, number, self.duration, &activities, launch.policy.build(&setup)?))
     }
 }

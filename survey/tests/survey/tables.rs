@@ -235,7 +235,7 @@ fn intervals_are_sorted_joined_and_unguarded_and_show_their_step() {
     };
     assert_eq!(step_s([0.0, 0.4, 0.46, 0.56, 0.5601]), Some(0.02));
     assert!((step_s([0.0, 2.0, 5.0, 22.0, 23.0].map(|n| n / 3e3)).unwrap() * 3e3 - 1.0).abs() < 1e-6);
-    assert_eq!(step_s([0.0, 0.123_456_789, 0.987_654_322, 1.414_213_562, 2.0]), None);
+    assert_eq!(step_s([0.0, 0.123_456_789, 0.987_654_322, 1.517_263_891, 2.0]), None);
 }
 
 proptest! {

@@ -18,6 +18,7 @@ mod heat;
 mod series;
 #[cfg(test)]
 mod tests;
+pub(crate) mod timeline;
 
 pub use axis::Axis;
 pub use boxes::BoxPlot;

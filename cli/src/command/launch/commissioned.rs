@@ -4,7 +4,7 @@ use idlehop_launch::Launch;
 use idlehop_launch::supervisor::{Commission, Options, Supervisor};
 
 use super::console::Console;
-use super::{claim_folder, conclude, folder, this_program};
+use super::{claim_folder, conclude, folder, page, this_program};
 use crate::{Failure, process};
 
 pub fn run() -> Result<(), Failure> {
@@ -34,6 +34,7 @@ pub fn run() -> Result<(), Failure> {
         Ok(ending)
     });
     if let Some(folder) = claimed.filter(|folder| !folder::release_if_unused(folder)) {
+        page::write(&folder, ending.as_ref());
         let folder = std::path::absolute(&folder).unwrap_or(folder);
         console.line("launch", &format!("the run's files are in {}", folder.display()));
     }

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use idlehop_launch::Launch;
-use idlehop_nodes::recorder::{RECORDING, SUMMARY};
+use idlehop_nodes::recorder::{LEARNED, RECORDING, SUMMARY};
 
 use crate::Failure;
 
@@ -37,7 +37,7 @@ pub fn claim(launch: &Launch, out: Option<PathBuf>) -> Result<PathBuf, Failure> 
 
 fn take(folder: &Path, launch: &Launch) -> io::Result<()> {
     fs::create_dir_all(folder)?;
-    if [RECORDING, SUMMARY].iter().any(|file| folder.join(file).exists()) {
+    if [RECORDING, SUMMARY, LEARNED].iter().any(|file| folder.join(file).exists()) {
         return Err(io::ErrorKind::AlreadyExists.into());
     }
     let path = folder.join(RESOLVED);
@@ -70,7 +70,7 @@ pub fn release_if_unused(folder: &Path) -> bool {
         Err(_) => fs::metadata(folder.join(RECORDING)).is_ok_and(|file| file.len() > 0),
     };
     if !used {
-        for file in [RESOLVED, RECORDING, SUMMARY] {
+        for file in [RESOLVED, LEARNED, RECORDING, SUMMARY] {
             let _ = fs::remove_file(folder.join(file));
         }
         // This fails, as it should, if the user keeps anything else there.

@@ -3,6 +3,7 @@
 pub mod commissioned;
 mod console;
 pub mod folder;
+mod page;
 mod status;
 
 use std::path::{Path, PathBuf};
@@ -16,6 +17,7 @@ use idlehop_nodes::recorder;
 use self::console::Console;
 use self::status::Status;
 use crate::args::{LaunchArgs, positive_duration};
+use crate::dashboard::{self, DashboardArgs};
 use crate::{Failure, print, process, summary};
 
 /// A launcher that starts the others expects them at once.
@@ -23,7 +25,7 @@ const SHORT_WAIT: Duration = Duration::from_secs(12);
 
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  idlehop launch demo\n  idlehop launch quick --duration 60s --set air.speed=max --out runs/first"
+    after_help = "Examples:\n  idlehop launch demo\n  idlehop launch testbed --dashboard\n  idlehop launch quick --duration 60s --set air.speed=max --out runs/first"
 )]
 pub struct Args {
     #[command(flatten)]
@@ -40,6 +42,8 @@ pub struct Args {
     /// How long to wait for the other machines [default: 2min with --machine, else 12s]
     #[arg(long, value_name = "T", value_parser = positive_duration, allow_hyphen_values = true)]
     wait: Option<Duration>,
+    #[command(flatten)]
+    dashboard: DashboardArgs,
     /// Print the summary as JSON
     #[arg(long)]
     json: bool,
@@ -68,8 +72,11 @@ pub fn run(args: Args) -> Result<(), Failure> {
     options.wait = args.wait.unwrap_or(if options.starts_others { SHORT_WAIT } else { options.wait });
     options.folder = claim_folder(&launch, &options)?;
     let folder = options.folder.clone();
-    let outcome = process::block_on(supervise(launch, options, console));
+    let outcome = process::block_on(supervise(launch, options, &args.dashboard, console));
     let folder = folder.filter(|folder| !folder::release_if_unused(folder));
+    if let Some(folder) = &folder {
+        page::write(folder, outcome.as_ref().map(|(ending, _)| ending));
+    }
     let (ending, last_summary) = outcome?;
 
     if let Some(summary) = folder.as_deref().and_then(saved_summary).or(last_summary) {
@@ -129,6 +136,7 @@ fn claim_folder(launch: &Launch, options: &Options) -> Result<Option<PathBuf>, F
 async fn supervise(
     launch: Launch,
     options: Options,
+    watch: &DashboardArgs,
     console: Console,
 ) -> Result<(Ending, Option<Summary>), Failure> {
     let stop = process::stop_signal()?;
@@ -139,17 +147,27 @@ async fn supervise(
         Ok(supervisor) => supervisor,
         Err(ending) => return Ok((ending, None)),
     };
+    let launch = lasting(&launch, duration);
+    let mut dashboard = None;
+    if launch.dashboard || watch.is_asked() {
+        dashboard = Some(dashboard::serve(supervisor.bus(), &launch, watch.address()).await?);
+    }
     let until =
         duration.map_or("until Ctrl-C".into(), |duration| format!("for {}", format_duration(duration)));
     console.line("launch", &format!("running {part}{} {until}, on {}", launch.name, supervisor.endpoint()));
+    for note in dashboard.iter().flat_map(dashboard::Handle::notes) {
+        console.line("launch", &note);
+    }
 
-    let launch = lasting(&launch, duration);
     let mut status = Status::new(supervisor.bus(), &launch, &console)?;
     let ending = tokio::select! {
         ending = supervisor.run(stop) => ending,
         never = status.show() => never,
     };
     let summary = status.last_summary();
+    if let Some(dashboard) = dashboard {
+        dashboard.close().await;
+    }
     supervisor.bus().connection().close().await;
     Ok((ending, summary))
 }

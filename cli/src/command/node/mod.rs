@@ -116,6 +116,12 @@ async fn by_hand(
     launch.name.clone_from(&graph.graph);
     let running = graph.nodes().await?;
     graph.connection.close().await;
+    if idlehop_launch::supervisor::Replay::is_among(&running) {
+        return Err(Failure::Input(format!(
+            "{} at {} is a replay, which no node may join: it would act on recorded messages",
+            graph.graph, graph.endpoint
+        )));
+    }
     if let Some(twin) = running.iter().find(|running| running.name == name) {
         let advice = format!("launch with `--set node.{name}.enabled=false` to run it by hand");
         return Err(Failure::Run(format!("{name} is already running, as process {}: {advice}", twin.pid)));

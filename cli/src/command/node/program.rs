@@ -28,6 +28,9 @@ pub(super) async fn run(
         .stdin(Stdio::null())
         .kill_on_drop(true)
         .env("IDLEHOP_GRAPH", &launch.name)
+        .env("IDLEHOP_PREFIX", context.bus().key("").trim_end_matches('/'))
+        .env("IDLEHOP_CHANNELS", launch.channels.len().to_string())
+        .env("IDLEHOP_N_FRAME", launch.timing.n_frame().to_string())
         .env("IDLEHOP_NODE", &node.name)
         .env("IDLEHOP_ENDPOINT", endpoint)
         .env("IDLEHOP_INCARNATION", incarnation.to_string());

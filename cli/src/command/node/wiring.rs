@@ -29,8 +29,13 @@ pub(super) async fn run(context: &Context, assignment: &Assignment) -> Result<()
         (Kind::Belief, _) => {
             let mut settings = belief::Settings::new(channels, launch.timing);
             settings.guides = launch.rendezvous == mac::Rendezvous::Guided;
-            belief::run(context, launch.policy.build(&launch.policy_setup()).map_err(setting)?, settings)
-                .await
+            let mut setup = launch.policy_setup();
+            if launch.learns() {
+                let names: Vec<_> = launch.channels.iter().map(|channel| channel.name.clone()).collect();
+                belief::recover(context.bus(), &names, &mut setup).await?;
+                settings.learns = Some(names);
+            }
+            belief::run(context, launch.policy.build(&setup).map_err(setting)?, settings).await
         }
         (Kind::Mac, Some(station)) => mac::run(context, station, link, launch.rendezvous).await,
         (Kind::Pu, _) => {
@@ -47,12 +52,20 @@ pub(super) async fn run(context: &Context, assignment: &Assignment) -> Result<()
         }
         (Kind::Recorder, _) => {
             let folder = assignment.folder.clone().ok_or_else(|| setting("the recorder has no folder"))?;
-            let files = recorder::Files { folder, launch: launch.resolved(), iq: launch.record_iq };
+            let (resolved, learning) = (launch.resolved(), learning(launch));
+            let files = recorder::Files { folder, launch: resolved, iq: launch.record_iq, learning };
             recorder::run(context, launch.metrics().map_err(setting)?, files).await
         }
         (Kind::Air, _) => air::run(context, air_settings(launch)).await,
         (kind, _) => Err(setting(format!("a node of the kind `{kind}` needs a `command`"))),
     }
+}
+
+/// What the recorder needs to keep the laws that the belief learns, even one that is run by hand.
+fn learning(launch: &Launch) -> Option<recorder::Learning> {
+    let beliefs = launch.nodes.iter().filter(|node| node.kind == Kind::Belief && launch.learns());
+    let (belief, launch) = (beliefs.min_by_key(|node| !node.enabled)?, launch.clone());
+    Some(recorder::Learning::new(&belief.name, move |laws| launch.resolved_with(laws)))
 }
 
 /// Every simulated radio, as its node and its place among that node's devices.

@@ -1,8 +1,10 @@
 //! `idlehop sim`: compares policies in virtual time.
 
 mod output;
+mod page;
 mod sweep;
 
+use std::path::PathBuf;
 use std::time::Duration;
 
 use idlehop_csa::PolicyKind;
@@ -21,8 +23,10 @@ const REPLAYED_BURSTS: u32 = 1000;
 const MAX_RUNS_IN_ALL: u64 = 10_000_000;
 
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  idlehop sim testbed --policy predictive,generalized\n  \
-                        idlehop sim testbed --sweep mac.pu_allow=1s,2s,3s --csv")]
+#[command(
+    after_help = "Examples:\n  idlehop sim testbed --policy predictive,generalized --report testbed.html\n  \
+                        idlehop sim testbed --sweep mac.pu_allow=1s,2s,3s --csv"
+)]
 pub struct Args {
     #[command(flatten)]
     launch: LaunchArgs,
@@ -48,9 +52,13 @@ pub struct Args {
     /// Print CSV
     #[arg(long)]
     csv: bool,
+    /// Also write one HTML page, with the tables, plots and timelines
+    #[arg(long, value_name = "FILE")]
+    report: Option<PathBuf>,
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
+    args.report.as_deref().map(idlehop_launch::report::check_target).transpose()?;
     let points = sweep::grid(&args.sweep)?;
     let trials = trials(&args, &points)?;
     let runs = trials.len() as u64 * u64::from(args.runs);
@@ -80,20 +88,20 @@ pub fn run(args: Args) -> Result<(), Failure> {
             });
         }
     }
+    let unfinished = (rows.len() < trials.len())
+        .then(|| format!("interrupted: {} of {} points were finished", rows.len() / width, points.len()));
+    // The figures are printed even if the page cannot be written, and the other way round.
+    let drawn =
+        args.report.as_deref().filter(|_| !rows.is_empty()).map_or(Ok(()), |path| {
+            super::report::save_page(&page::page(&rows, unfinished.as_deref())?, path)
+        });
     match (args.json, args.csv) {
         (true, _) => print::json(&output::json(&rows))?,
         (_, true) => print::text(&output::csv(&rows))?,
         _ if rows.is_empty() => {}
         _ => print::text(&output::tables(&rows))?,
     }
-    if rows.len() < trials.len() {
-        return Err(Failure::Run(format!(
-            "interrupted: {} of {} points were finished",
-            rows.len() / width,
-            points.len()
-        )));
-    }
-    Ok(())
+    drawn.and(unfinished.map_or(Ok(()), |cause| Err(Failure::Run(cause))))
 }
 
 /// One trial for each point and policy, with the policy changing fastest.

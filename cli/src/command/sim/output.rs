@@ -79,9 +79,18 @@ pub fn csv(rows: &[Row<'_>]) -> String {
     std::iter::once(csv::row(header)).chain(rows.iter().map(line)).collect::<Vec<_>>().join("\n")
 }
 
-/// The means, and below them the paired differences. `rows` is not empty.
-pub fn tables(rows: &[Row<'_>]) -> String {
-    let header: Vec<&str> = headings(rows).chain(Metric::ALL.iter().map(|metric| metric.name())).collect();
+/// Cells under [`header`].
+pub struct Table {
+    pub caption: String,
+    pub rows: Vec<Vec<String>>,
+}
+
+pub fn header<'a>(rows: &[Row<'a>]) -> Vec<&'a str> {
+    headings(rows).chain(Metric::ALL.iter().map(|metric| metric.name())).collect()
+}
+
+/// The means, and the paired differences if there are any. `rows` is not empty.
+pub fn cells(rows: &[Row<'_>]) -> Vec<Table> {
     let mean = |row: &Row<'_>, metric| {
         let Estimate { mean, ci95 } = row.runs.estimate(metric);
         or_dash(mean, |mean| with_interval(mean, ci95))
@@ -97,20 +106,27 @@ pub fn tables(rows: &[Row<'_>]) -> String {
         })
     };
     let table = |rows: &mut dyn Iterator<Item = &Row<'_>>, cell: &dyn Fn(&Row<'_>, Metric) -> String| {
-        let cells =
-            rows.map(|row| row.labels().chain(Metric::ALL.iter().map(|&metric| cell(row, metric))).collect());
-        print::table(&header, &cells.collect::<Vec<_>>())
+        rows.map(|row| row.labels().chain(Metric::ALL.iter().map(|&metric| cell(row, metric))).collect())
+            .collect()
     };
     let first = rows[0].trial;
-    let mut text =
+    let mut caption =
         format!("{}: the mean and its 95% interval, over {} runs", first.launch().name, first.runs());
     if rows.iter().all(|row| row.trial.duration() == first.duration()) {
-        text += &format!(" of {}", format_duration(first.duration()));
+        caption += &format!(" of {}", format_duration(first.duration()));
     }
-    text += &format!("\n\n{}", table(&mut rows.iter(), &mean));
+    let mut tables = vec![Table { caption, rows: table(&mut rows.iter(), &mean) }];
     if let Some((policy, _)) = rows.iter().find_map(|row| row.against) {
-        let changes = table(&mut rows.iter().filter(|row| row.against.is_some()), &change);
-        text += &format!("\n\nThe change in % against {policy}, paired run by run\n\n{changes}");
+        tables.push(Table {
+            caption: format!("The change in % against {policy}, paired run by run"),
+            rows: table(&mut rows.iter().filter(|row| row.against.is_some()), &change),
+        });
     }
-    text
+    tables
+}
+
+/// The same as text.
+pub fn tables(rows: &[Row<'_>]) -> String {
+    let text = |table: &Table| format!("{}\n\n{}", table.caption, print::table(&header(rows), &table.rows));
+    cells(rows).iter().map(text).collect::<Vec<_>>().join("\n\n")
 }

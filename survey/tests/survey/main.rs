@@ -1,0 +1,5 @@
+//! The survey crate, through its public interface.
+
+mod detect;
+mod fit;
+mod tables;

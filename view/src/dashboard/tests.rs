@@ -1,0 +1,214 @@
+//! The board, fed by hand.
+
+use std::time::{Duration, Instant};
+
+use idlehop_csa::{ChannelId, Occupancy, Time, Timing};
+use idlehop_msgs::{
+    Activity, Belief, Deed, Ending, Header, Health, Kind, MacEvent, Pong, Station, Status, Summary,
+};
+use idlehop_nodes::radio::Link;
+use idlehop_nodes::recorder::{Energy, Settings};
+use idlehop_radio::Hertz;
+use idlehop_radio::modem::Phy;
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+use serde_json::{Value, json};
+
+use super::board::Board;
+use super::feed::{Body, Input};
+use super::{Node, Setup};
+
+const FRAME_MS: u64 = 20;
+const PERIOD_MS: u64 = 23;
+
+fn ms(ms: u64) -> Time {
+    Time::from_nanos(ms * 1_000_000)
+}
+
+/// A board and its wall clock.
+struct Bench {
+    board: Board,
+    now: Instant,
+    queue: Vec<Input>,
+}
+
+impl Bench {
+    fn new(channels: usize) -> Self {
+        let mut timing = Timing::default();
+        [timing.frame, timing.inter_frame] = [FRAME_MS, PERIOD_MS - FRAME_MS].map(Duration::from_millis);
+        let phy = Phy::new(Hertz(400e3), timing.frame).unwrap();
+        let link = Link::new(phy, timing, vec![Hertz(1e9); channels]);
+        let names = (0..channels).map(|index| index.to_string());
+        let energy = Energy { sense_w: 1.0, transmit_w: 1.0, idle_w: 1.0, switch_j: 1.0 };
+        let mut setup = Setup::new("test", Settings::new(&link, names, energy));
+        setup.nodes = ["one", "two"].map(|name| Node::new(name, Kind::Program, None, "local")).into();
+        let now = Instant::now();
+        Self { board: Board::new(setup, now), now, queue: Vec::new() }
+    }
+
+    fn send(&mut self, clock: &str, at_ms: u64, body: Body) {
+        let header = Header { clock: clock.into(), time: ms(at_ms), ..Header::default() };
+        self.queue.push(Input { topic: 0, arrived: self.now, header, body });
+    }
+
+    fn deed(&mut self, clock: &str, at_ms: u64, station: Station, channel: u16, event: Deed) {
+        self.send(clock, at_ms, Body::Deed(station, MacEvent { channel: ChannelId(channel), event }));
+    }
+
+    fn sensed(&mut self, clock: &str, start_ms: u64, channel: u16) {
+        let event = Deed::Sensed { start: ms(start_ms), state: Occupancy::Idle };
+        self.deed(clock, start_ms + 1, Station::Tx, channel, event);
+    }
+
+    fn on(&mut self, clock: &str, channel: u16, since_ms: u64, until_ms: u64) {
+        let (channel, since, until) = (ChannelId(channel), ms(since_ms), ms(until_ms));
+        self.send(clock, since_ms, Body::Activity(Activity { channel, busy: true, since, until }));
+    }
+
+    fn beat(&mut self, sender: &str, incarnation: u32) {
+        let header = Header { sender: sender.into(), incarnation, ..Header::default() };
+        self.queue.push(Input { topic: 0, arrived: self.now, header, body: Body::Health(Health::default()) });
+    }
+
+    fn pass(&mut self, wall_ms: u64) {
+        self.now += Duration::from_millis(wall_ms);
+        self.board.tick(self.queue.drain(..), self.now);
+    }
+
+    fn state(&mut self) -> Value {
+        self.pass(250);
+        serde_json::from_slice(&self.board.json()).unwrap()
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
+
+    #[test]
+    fn the_frames_drawn_as_collided_are_those_that_overlap_an_on_time(
+        frames in 1..12_u32,
+        gaps_and_lengths in prop::collection::vec((1..70_u64, 1..40_u64), 0..8),
+    ) {
+        let (mut bench, mut periods, mut end) = (Bench::new(1), Vec::new(), 0);
+        for (gap, length) in gaps_and_lengths {
+            periods.push((end + gap, end + gap + length));
+            bench.on("air", 0, end + gap, end + gap + length);
+            end += gap + length;
+        }
+        bench.sensed("air", 0, 0);
+        let burst = Deed::Burst { sensed: ms(1), start: ms(30), frames, withheld: 0, sequence: 0 };
+        bench.deed("air", 30 + u64::from(frames) * PERIOD_MS, Station::Tx, 0, burst);
+
+        let starts = (0..u64::from(frames)).map(|frame| 30 + frame * PERIOD_MS);
+        let hit = |&start: &u64| periods.iter().any(|&(since, until)| since < start + FRAME_MS && start < until);
+        let rows: Vec<[u64; 4]> = serde_json::from_value(bench.state()["timeline"]["collided"].take()).unwrap();
+        let drawn = rows.iter().flat_map(|&[_, start, _, count]| (0..count).map(move |i| start / 1000 + i * PERIOD_MS));
+        prop_assert_eq!(drawn.collect::<Vec<_>>(), starts.filter(hit).collect::<Vec<_>>());
+    }
+}
+
+#[test]
+fn another_radios_times_are_drawn_on_the_transmitters_clock() {
+    let mut bench = Bench::new(1);
+    bench.sensed("tx", 5_000, 0);
+    bench.on("pu", 0, 900_100, 900_150);
+    assert_eq!(bench.state()["timeline"]["pu"], json!([]));
+    bench.send("recording", 77, Body::Ping);
+    for (clock, reading_ms) in [("tx", 5_200), ("pu", 900_200)] {
+        bench.send(clock, reading_ms, Body::Pong(Pong { asked_ns: ms(77).as_nanos(), slack_ns: 0 }));
+    }
+    assert_eq!(bench.state()["timeline"]["pu"], json!([[0, 100_000, 150_000, 0]]));
+}
+
+#[test]
+fn a_clock_that_is_never_compared_is_left_out_and_the_page_is_told() {
+    let mut bench = Bench::new(1);
+    bench.sensed("tx", 0, 0);
+    bench.on("pu", 0, 100, 150);
+    bench.pass(3_000);
+    let state = bench.state();
+    assert_eq!((&state["timeline"]["pu"], &state["partial"]), (&json!([]), &json!(true)));
+}
+
+#[test]
+fn the_state_of_a_crowded_band_stops_growing() {
+    let (mut bench, mut sizes) = (Bench::new(64), Vec::new());
+    // All times have as many digits.
+    bench.sensed("air", 0, 0);
+    for step in 0..60_000 {
+        let (at_ms, channel) = (1_000_000 + step * 10, (step % 64) as u16);
+        bench.sensed("air", at_ms, channel);
+        bench.on("air", channel, at_ms, at_ms + 1);
+        bench.send("air", at_ms, Body::Belief(Belief { p_idle: vec![0.5; 64] }));
+        let mut summary = Summary::default();
+        summary.duration_s = step as f64;
+        bench.send("air", at_ms, Body::Summary(Box::new(summary)));
+        if step % 20_000 == 19_999 {
+            bench.pass(250);
+            sizes.push(bench.board.json().len());
+        }
+    }
+    assert!(sizes[2] < sizes[0] + sizes[0] / 50 && sizes[2] < 1 << 20, "{sizes:?}");
+    assert!(bench.state()["timeline"]["complete_from"].as_u64() > Some(1_500_000_000));
+}
+
+#[test]
+fn a_run_that_starts_over_clears_the_timeline() {
+    let mut bench = Bench::new(2);
+    bench.sensed("air", 0, 0);
+    bench.sensed("air", 9_000, 0);
+    bench.sensed("air", 0, 1);
+    assert_eq!(bench.state()["timeline"]["verdicts"], json!([[1, 0, 1_000, 0]]));
+}
+
+#[test]
+fn a_failure_shows_until_its_machine_runs_again() {
+    let mut bench = Bench::new(1);
+    let mut after = |machine: &str, ending| {
+        let status =
+            Status { machine: machine.into(), digest: String::new(), duration_ns: None, restarts: 0, ending };
+        bench.send("", 0, Body::Status(status));
+        bench.state()["failure"].take()
+    };
+    assert_eq!(after("roof", Some(Ending::Failed("unplugged".into()))), "unplugged");
+    assert_eq!(after("desk", None), "unplugged");
+    assert_eq!(after("desk", Some(Ending::Finished)), "unplugged");
+    assert_eq!(after("roof", None), Value::Null);
+}
+
+#[test]
+fn a_channel_that_the_band_lacks_is_ignored() {
+    let mut bench = Bench::new(1);
+    bench.sensed("air", 0, 7);
+    bench.on("air", 7, 0, 9);
+    let timeline = bench.state()["timeline"].take();
+    assert_eq!([&timeline["verdicts"], &timeline["pu"]], [&json!([]); 2]);
+}
+
+#[test]
+fn a_node_is_silent_while_it_misses_heartbeats_and_counts_its_restart() {
+    let mut bench = Bench::new(1);
+    let second = |bench: &mut Bench| {
+        let node = bench.state()["nodes"][1].take();
+        json!([node["condition"], node["restarts"]])
+    };
+    assert_eq!(second(&mut bench), json!(["starting", 0]));
+    bench.beat("two", 0);
+    assert_eq!(second(&mut bench), json!(["up", 0]));
+    for _ in 0..6 {
+        bench.beat("one", 0);
+        bench.pass(500);
+    }
+    assert_eq!(second(&mut bench), json!(["silent", 0]));
+    bench.beat("two", 1);
+    assert_eq!(second(&mut bench), json!(["up", 1]));
+}
+
+#[test]
+fn all_clients_of_one_tick_share_one_answer() {
+    let mut bench = Bench::new(1);
+    let first = bench.board.json();
+    assert_eq!(first.as_ptr(), bench.board.json().as_ptr());
+    bench.pass(250);
+    assert_ne!(first.as_ptr(), bench.board.json().as_ptr());
+}

@@ -1,0 +1,287 @@
+//! The recent past of the band, in bounded memory.
+
+use std::collections::VecDeque;
+use std::time::Duration;
+
+use idlehop_csa::{Occupancy, Time, Timing};
+use idlehop_msgs::{Activity, Deed, MacEvent, Sensing, Station};
+use serde::Serialize;
+
+use super::Setup;
+use super::feed::Body;
+
+/// The most of each kind of mark. The primary users' lanes share twice this.
+const MAX_MARKS: usize = 4096;
+/// The most probabilities in the history of all beliefs together.
+const MAX_BELIEFS: usize = 16_384;
+/// A leader whose time falls back by more than this has started over.
+const SETBACK: Duration = Duration::from_secs(1);
+
+/// Something that lasted from `start` to `end` on a channel.
+#[derive(Clone, Copy)]
+struct Mark {
+    channel: u16,
+    start: Time,
+    end: Time,
+    /// A number of frames, or a verdict's code.
+    value: u32,
+}
+
+/// Marks in the order of their times.
+#[derive(Clone, Default)]
+struct Track(VecDeque<Mark>);
+
+impl Track {
+    /// Lengthens the last mark if `mark` begins within `slack` of it on the same channel, or else adds it.
+    fn join(&mut self, mark: Mark, slack: Duration) {
+        match self.0.back_mut() {
+            Some(last) if last.channel == mark.channel && mark.start <= last.end + slack => {
+                (last.end, last.value) = (last.end.max(mark.end), last.value.saturating_add(mark.value));
+            }
+            _ => self.0.push_back(mark),
+        }
+    }
+}
+
+/// Drops the items that ended before `horizon`, and those past the `most`. Gives the end of the last
+/// that there was no room for.
+fn forget<T>(items: &mut VecDeque<T>, end: fn(&T) -> Time, horizon: Time, most: usize) -> Time {
+    while items.pop_front_if(|item| end(item) < horizon).is_some() {}
+    let excess = items.len().saturating_sub(most);
+    items.drain(..excess).next_back().map_or(Time::ZERO, |item| end(&item))
+}
+
+fn code(state: Occupancy) -> u32 {
+    match state {
+        Occupancy::Idle => 0,
+        Occupancy::Busy => 1,
+        Occupancy::Unknown => 2,
+    }
+}
+
+pub(super) struct Timeline {
+    timing: Timing,
+    history: Duration,
+    /// When the run began, and how far its leader has come.
+    origin: Option<Time>,
+    now: Time,
+    /// Up to here, marks were dropped for lack of room.
+    crowded: Time,
+    /// Each channel's ON times.
+    pu: Vec<Track>,
+    verdicts: Track,
+    sent: Track,
+    withheld: Track,
+    received: Track,
+    /// Where each station was tuned.
+    tx: Track,
+    rx: Track,
+    windows: VecDeque<(Time, Sensing)>,
+    /// In thousandths.
+    beliefs: VecDeque<(Time, Vec<u16>)>,
+}
+
+/// A channel, a start, an end and a value.
+type Row = (u16, i64, i64, u32);
+/// A window's end, its verdict's code, and its power, threshold and floor in tenths of a dBFS.
+type Level = (i64, u32, Option<i32>, Option<i32>, Option<i32>);
+
+/// The timeline as the page gets it. Times are microseconds since the run began.
+#[derive(Serialize)]
+pub(super) struct Picture<'a> {
+    now: i64,
+    history: u64,
+    complete_from: i64,
+    pu: Vec<Row>,
+    verdicts: Vec<Row>,
+    sent: Vec<Row>,
+    withheld: Vec<Row>,
+    collided: Vec<Row>,
+    received: Vec<Row>,
+    tx: Vec<Row>,
+    rx: Vec<Row>,
+    levels: Vec<Level>,
+    beliefs: Vec<(i64, &'a [u16])>,
+}
+
+impl Timeline {
+    pub fn new(setup: &Setup) -> Self {
+        Self::empty(setup.settings.timing, setup.history(), setup.settings.channels.len())
+    }
+
+    fn empty(timing: Timing, history: Duration, channels: usize) -> Self {
+        Self {
+            timing,
+            history,
+            origin: None,
+            now: Time::ZERO,
+            crowded: Time::ZERO,
+            pu: vec![Track::default(); channels],
+            verdicts: Track::default(),
+            sent: Track::default(),
+            withheld: Track::default(),
+            received: Track::default(),
+            tx: Track::default(),
+            rx: Track::default(),
+            windows: VecDeque::new(),
+            beliefs: VecDeque::new(),
+        }
+    }
+
+    pub fn has_begun(&self) -> bool {
+        self.origin.is_some()
+    }
+
+    pub fn now(&self) -> Time {
+        self.now
+    }
+
+    /// The radio time since the run began.
+    pub fn elapsed(&self) -> Duration {
+        self.now - self.origin.unwrap_or(self.now)
+    }
+
+    /// Takes a message of this `time`. `scale` turns its times into the run's.
+    pub fn take(&mut self, time: Time, body: &Body, leads: bool, scale: impl Fn(Time) -> Time) {
+        let time = scale(time);
+        let start = match body {
+            Body::Deed(_, deed) => match deed.event {
+                Deed::Sensed { start, .. } | Deed::Listened { start } | Deed::Burst { start, .. } => {
+                    scale(start).min(time)
+                }
+                Deed::Received { .. } => time - self.timing.frame,
+                _ => time,
+            },
+            _ => time,
+        };
+        if leads {
+            if time + SETBACK < self.now {
+                let origin = self.origin.filter(|&origin| origin <= start);
+                *self = Self { origin, ..Self::empty(self.timing, self.history, self.pu.len()) };
+            }
+            self.origin.get_or_insert(start);
+            self.now = self.now.max(time);
+        }
+        match body {
+            &Body::Deed(station, deed) => self.on_deed(station, start, time, deed),
+            &Body::Activity(Activity { channel, busy: true, since, until }) => {
+                if let Some(lane) = self.pu.get_mut(channel.index()) {
+                    // Two stretches of one period may be a little apart once their clock is converted.
+                    let slack = if scale(since) < time { self.timing.sense } else { Duration::ZERO };
+                    lane.join(Mark { channel: channel.0, start, end: scale(until), value: 0 }, slack);
+                }
+            }
+            &Body::Sensing(sensing) => self.windows.push_back((time, sensing)),
+            Body::Belief(belief) => self.on_belief(time, &belief.p_idle),
+            _ => {}
+        }
+    }
+
+    fn on_deed(&mut self, station: Station, start: Time, end: Time, MacEvent { channel, event }: MacEvent) {
+        if channel.index() >= self.pu.len() {
+            return;
+        }
+        let (mark, timing) = (Mark { channel: channel.0, start, end, value: 0 }, self.timing);
+        let tuned = if station == Station::Tx { &mut self.tx } else { &mut self.rx };
+        tuned.join(mark, Duration::MAX);
+        match (station, event) {
+            (Station::Tx, Deed::Sensed { state, .. }) => {
+                self.verdicts.0.push_back(Mark { value: code(state), ..mark });
+            }
+            (Station::Tx, Deed::Burst { frames, withheld, .. }) => {
+                let runs = [(&mut self.sent, 0, frames), (&mut self.withheld, frames, withheld)];
+                for (track, before, value) in runs.into_iter().filter(|&(.., value)| value > 0) {
+                    let start = start + timing.frame_period() * before;
+                    let end = end.min(start + timing.frame_period() * value - timing.inter_frame);
+                    track.0.push_back(Mark { start, end, value, ..mark });
+                }
+            }
+            (Station::Rx, Deed::Received { .. }) => {
+                self.received.join(Mark { value: 1, ..mark }, timing.inter_frame + timing.frame / 10);
+            }
+            _ => {}
+        }
+    }
+
+    fn most_beliefs(&self) -> usize {
+        (MAX_BELIEFS / self.pu.len().max(1)).clamp(64, 2048)
+    }
+
+    fn on_belief(&mut self, time: Time, p_idle: &[f64]) {
+        // The latest always shows. It stays only if it is a step past the one before it.
+        let step = self.horizon() / (self.most_beliefs() as u32 - 2);
+        let mut recent = self.beliefs.iter().rev().map(|&(time, _)| time);
+        if recent.next().zip(recent.next()).is_some_and(|(last, before)| last - before < step) {
+            self.beliefs.pop_back();
+        }
+        let thousandths = p_idle.iter().take(self.pu.len()).map(|p| (p.clamp(0.0, 1.0) * 1e3).round() as u16);
+        self.beliefs.push_back((time, thousandths.collect()));
+    }
+
+    /// A page scrolls a little behind the present, so it needs a little more than it shows.
+    fn horizon(&self) -> Duration {
+        self.history + self.history / 8
+    }
+
+    /// Forgets what is too old, or too much.
+    pub fn trim(&mut self) {
+        let (horizon, most_beliefs) = (self.now - self.horizon(), self.most_beliefs());
+        let most_periods = (2 * MAX_MARKS / self.pu.len().max(1)).max(64);
+        let Self { pu, verdicts, sent, withheld, received, tx, rx, .. } = self;
+        let lanes = pu.iter_mut().map(|lane| (lane, most_periods));
+        for (track, most) in lanes.chain([verdicts, sent, withheld, received, tx, rx].map(|t| (t, MAX_MARKS)))
+        {
+            self.crowded = self.crowded.max(forget(&mut track.0, |mark| mark.end, horizon, most));
+        }
+        forget(&mut self.windows, |window| window.0, horizon, MAX_MARKS);
+        forget(&mut self.beliefs, |belief| belief.0, horizon, most_beliefs);
+    }
+
+    /// The runs of a burst's frames that overlap an ON time.
+    fn collisions(&self, burst: Mark) -> impl Iterator<Item = Mark> {
+        let (lane, timing) = (&self.pu[usize::from(burst.channel)].0, self.timing);
+        let period = timing.frame_period();
+        let begun_within =
+            move |span: Duration| span.as_nanos().div_ceil(period.as_nanos()).min(burst.value.into()) as u32;
+        let overlapping = lane.range(lane.partition_point(|on| on.end <= burst.start)..);
+        let mut counted = 0;
+        overlapping.take_while(move |on| on.start < burst.end).filter_map(move |on| {
+            let over_before = begun_within(on.start + Duration::from_nanos(1) - (burst.start + timing.frame));
+            let (first, past) = (over_before.max(counted), begun_within(on.end - burst.start));
+            counted = past;
+            (first < past).then(|| Mark {
+                start: burst.start + period * first,
+                end: burst.start + period * past - timing.inter_frame,
+                value: past - first,
+                ..burst
+            })
+        })
+    }
+
+    pub fn picture(&self) -> Picture<'_> {
+        let origin = self.origin.unwrap_or(self.now);
+        let us = |time: Time| (time.as_nanos() / 1000) as i64 - (origin.as_nanos() / 1000) as i64;
+        let row = |mark: &Mark| (mark.channel, us(mark.start), us(mark.end), mark.value);
+        let rows = |track: &Track| track.0.iter().map(row).collect::<Vec<Row>>();
+        let tenths =
+            |level: Option<f32>| level.filter(|db| db.is_finite()).map(|db| (db * 10.0).round() as i32);
+        let level = |&(time, s): &(Time, Sensing)| {
+            (us(time), code(s.state), tenths(s.power_db), tenths(s.threshold_db), tenths(s.floor_db))
+        };
+        Picture {
+            now: us(self.now),
+            history: self.history.as_micros().max(1) as u64,
+            complete_from: us(self.crowded).max(0),
+            pu: self.pu.iter().flat_map(|lane| lane.0.iter().map(row)).collect(),
+            verdicts: rows(&self.verdicts),
+            sent: rows(&self.sent),
+            withheld: rows(&self.withheld),
+            collided: self.sent.0.iter().flat_map(|&burst| self.collisions(burst)).map(|m| row(&m)).collect(),
+            received: rows(&self.received),
+            tx: rows(&self.tx),
+            rx: rows(&self.rx),
+            levels: self.windows.iter().map(level).collect(),
+            beliefs: self.beliefs.iter().map(|(time, belief)| (us(*time), &belief[..])).collect(),
+        }
+    }
+}
