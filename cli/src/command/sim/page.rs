@@ -35,7 +35,7 @@ pub fn page(rows: &[Row<'_>], unfinished: Option<&str>) -> Result<Page, Failure>
     }
     let curves = &curves[..curves.len().min(MAX_CURVES)];
     let figures: Vec<Figure> = Metric::ALL.iter().map(|&metric| figure(curves, metric)).collect();
-    page.figures(&figures).note("Bars are 95% intervals. A box spans the middle half of the runs.");
+    page.figures(&figures).note("A box spans the middle half of the runs. A curve's bars are 95% intervals.");
 
     let swept: String = first.point.iter().map(|(key, value)| format!(", {key} = {value}")).collect();
     page.heading("Timelines").paragraph(&format!("Run 0 of seed {}{swept}.", launch.seed));
