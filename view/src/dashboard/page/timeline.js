@@ -11,13 +11,15 @@ const RX = 0.82;
 
 /** @type {Shape} */
 function primary(pen, x, y, width, height) {
+  pen.fillStyle = colours.pu;
+  // Stripes in dozens of thin lanes would drown the link's marks, and are slow to draw.
+  if (height < 14) return pen.fillRect(x, y, width, height);
   pen.save();
   pen.beginPath();
   // The stripes move with the period, and only those in sight are drawn.
   const from = x < 0 ? x % 7 : x;
   const to = Math.min(x + width, pen.canvas.clientWidth);
   pen.rect(from, y, to - from, height);
-  pen.fillStyle = colours.pu;
   pen.fill();
   pen.clip();
   pen.beginPath();
@@ -187,9 +189,10 @@ export function drawTimeline(state, view) {
     path(plot, timeline.rx, (channel) => channel * pitch + RX * height, colours.received, faintness);
     path(plot, timeline.tx, (channel) => channel * pitch + 0.48 * height, colours.sent, faintness);
     bars(timeline.received, received, RX - 0.055, RX + 0.055);
-    bars(timeline.withheld, withheld, 0.34, 0.62);
-    bars(timeline.sent, sent, 0.34, 0.62);
-    bars(timeline.collided, collided, 0.25, 0.71);
+    const thin = height < 20;
+    bars(timeline.withheld, withheld, thin ? 0.25 : 0.34, 0.63);
+    bars(timeline.sent, sent, thin ? 0.25 : 0.34, 0.63);
+    bars(timeline.collided, collided, thin ? 0 : 0.25, thin ? 1 : 0.71);
     const size = Math.min(3.6, Math.max(2, height / 9), Math.max(2.4, width / 250));
     for (const [channel, , end, code] of visible(timeline.verdicts)) {
       verdict(pen, code, plot.x(end), channel * pitch + 0.14 * height, size);
