@@ -135,3 +135,41 @@ proptest! {
         prop_assert_eq!(summary(settings(), &heard), summary(settings(), &publishers().concat()));
     }
 }
+
+#[test]
+fn events_from_radios_with_clocks_of_their_own_are_placed_from_the_runs_start() {
+    use super::{Doing, Event};
+
+    // As the run begins, the transmitter's clock reads 100 s and the receiver's 7 s.
+    let messages = [
+        ("graph/pong", "t", 100_000, r#""asked_ns":0,"slack_ns":0"#),
+        ("graph/pong", "r", 7_000, r#""asked_ns":0,"slack_ns":0"#),
+        ("tx/belief", "t", 100_040, r#""p_idle":[1,0.5]"#),
+        (
+            "tx/mac",
+            "t",
+            100_040,
+            r#""channel":0,"event":{"sensed":{"start_ns":100000000000,"state":"idle"}}"#,
+        ),
+        (
+            "rx/mac",
+            "r",
+            7_255,
+            r#""channel":0,"event":{"received":{"sequence":0,"duplicate":false,"snr_db":9}}"#,
+        ),
+        ("tx/mac", "t", 100_900, r#""channel":1,"event":{"switched":{"from":0}}"#),
+    ];
+    let mut ledger = Ledger::with_events(Settings { has_pu: false, ..settings() });
+    for (topic, clock, time, body) in messages {
+        let json = format!(r#"{{"clock":"{clock}","time_ns":{},{body}}}"#, ms(time).as_nanos());
+        ledger.take(&Entry { topic: topic.into(), log_time_ns: 0, json: json.into() });
+    }
+    let span = |start, end, doing| Event::Span(ChannelId(0), ms(start), ms(end), doing);
+    let expected = [
+        Event::Belief(ms(40), vec![1.0, 0.5]),
+        span(0, 40, Doing::Sensed(Occupancy::Idle)),
+        span(0, 255, Doing::Tuned),
+        span(55, 255, Doing::Received),
+    ];
+    assert_eq!(ledger.events().collect::<Vec<_>>(), expected);
+}
