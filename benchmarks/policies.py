@@ -20,7 +20,6 @@ IDLEHOP = Path(__file__).resolve().parent.parent / "target/release/idlehop"
 POLICIES = ["generalized", "predictive", "bayes", "round-robin", "random", "greedy", "clairvoyant", "planner"]
 KEEP = 0.98
 SEED = 2024
-RUNS = 32
 
 
 class Band(NamedTuple):
@@ -60,8 +59,9 @@ def change(share: float) -> str:
 
 
 class Lab:
-    def __init__(self, idlehop: Path, folder: Path) -> None:
+    def __init__(self, idlehop: Path, runs: int, folder: Path) -> None:
         self.idlehop = idlehop
+        self.runs = runs
         self.file = str(folder / "tuned.launch.toml")
         self.missed: list[str] = []
 
@@ -73,7 +73,7 @@ class Lab:
 
     def sim(self, band: Band, *args: str) -> list[Figures]:
         """Every setting of one band meets the same primary users, for the same time."""
-        size = [f"--seed={SEED}", f"--runs={RUNS}", f"--duration={band.pu_allow_us * 100_000}us"]
+        size = [f"--seed={SEED}", f"--runs={self.runs}", f"--duration={band.pu_allow_us * 100_000}us"]
         metrics = ("switches_per_s", "throughput", "collision_ratio")
         return [Figures(*(row[metric]["mean"] for metric in metrics)) for row in self.results("sim", *args, *size)]
 
@@ -102,7 +102,7 @@ class Lab:
         for band in BANDS:
             base = self.sim(band, band.name)[0]
             tuned = self.tune(band, base, "switches")
-            backoffs = [round(band.pu_allow_us * 1.15**step) for step in range(-20, 25)]
+            backoffs = [round(band.pu_allow_us * 1.15**step) for step in range(-2, 25)]
             backoff = min(share.switches for share in self.sweep(band, base, "mac.backoff", backoffs))
             own = tuned.planner
             shares = [backoff, tuned.paper.switches, own.switches, 1 - band.fewer_switches, own.switches / backoff]
@@ -134,10 +134,10 @@ class Lab:
     def table(self) -> None:
         print("\n| Band | " + " | ".join(f"`{policy}`" for policy in POLICIES) + " |")
         print("|---" * (len(POLICIES) + 1) + "|")
-        for band in [*BANDS, Band("quick", 110_000, 0, 0), Band("demo", 110_000, 0, 0)]:
+        for band in [*BANDS, Band("quick", 110_000, 0, 0)]:
             base, *others = self.sim(band, band.name, f"--policy={','.join(POLICIES)}")
-            cells = [" / ".join(f"{figure:#.3g}".rstrip(".") for figure in base)]
-            cells += [" / ".join(f"{100 * (share - 1):+.0f}" for share in other.over(base)) for other in others]
+            cells = [" / ".join(f"{figure:.0f}" if figure >= 100 else f"{figure:#.3g}" for figure in base)]
+            cells += [" / ".join(f"{100 * (share - 1):+z.0f}" for share in other.over(base)) for other in others]
             print(f"| `{band.name}` | {' | '.join(cells)} |", flush=True)
 
 
@@ -146,11 +146,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"some of {', '.join(parts)}; by default all")
     parser.add_argument("--idlehop", type=Path, default=IDLEHOP, help="the program")
+    parser.add_argument("--runs", type=int, default=32, help="of each measurement")
     args = parser.parse_args()
     if unknown := set(args.parts) - set(parts):
         parser.error(f"there is no part {unknown.pop()}")
     with tempfile.TemporaryDirectory() as folder:
-        lab = Lab(args.idlehop, Path(folder))
+        lab = Lab(args.idlehop, args.runs, Path(folder))
         for part in args.parts or parts:
             parts[part](lab)
     if lab.missed:

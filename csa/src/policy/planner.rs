@@ -30,6 +30,10 @@ pub(super) struct Planner {
     search: Search,
     timing: Timing,
     patience: Option<f64>,
+    /// The time to sense every channel once. With no `patience` given, a channel is left alone for at
+    /// least this long: real busy times come in runs that no law shows, and two channels that seem to
+    /// recover at once would take all the visits.
+    pass: Duration,
     /// Under slotted access.
     slot: Option<Duration>,
 }
@@ -62,6 +66,11 @@ impl Planner {
             search: Search { windows: 0, likelihood: None, checks: 0 },
             timing: setup.timing,
             patience: setup.planner.patience,
+            pass: setup
+                .timing
+                .switch
+                .saturating_add(setup.timing.sense)
+                .saturating_mul(setup.channels.len() as u32),
             slot: (setup.access == Access::Slotted).then(|| setup.slot()),
         }
     }
@@ -112,13 +121,16 @@ impl Planner {
         }
         let here = &self.channels[present.index()];
         let (staying, doubtful) = (here.worth_of_staying(), here.doubts_busy());
-        let patience = self.patience.unwrap_or_else(|| usual_patience(&self.channels));
+        let (patience, rest) = match self.patience {
+            Some(patience) => (patience, Duration::ZERO),
+            None => (usual_patience(&self.channels), self.pass),
+        };
         let arrival = at + self.timing.switch + self.timing.sense;
         let channel = best(present, self.channels.len(), |other| {
             if other == present {
                 Some(staying)
             } else {
-                self.channels[other.index()].worth_of_moving(arrival, patience)
+                self.channels[other.index()].worth_of_moving(arrival, patience, rest)
             }
         });
         Fallback { channel, backoff: channel == present && !doubtful }

@@ -37,6 +37,16 @@ fn it_backs_off_where_it_is_until_another_channel_has_recovered() {
 }
 
 #[test]
+fn untuned_it_does_not_flit_between_two_channels_that_recover_at_once() {
+    for (patience, third) in [(None, 2), (Some(0.5), 0)] {
+        let band = [markov(0.9, 0.02), markov(0.9, 0.02), markov(0.3, 0.02)];
+        let mut policy = planner(&band, |setup| setup.planner.patience = patience);
+        assert_eq!(policy.advise(verdict(0, 1.0, Busy)), sense(1, 0));
+        assert_eq!(policy.advise(verdict(1, 1.065, Busy)), sense(third, 0));
+    }
+}
+
+#[test]
 fn a_horizon_keeps_it_where_the_wait_is_short() {
     // With equal idle times, staying is worth 10 h of them, and moving ½ + ½ · h / 10: even at h = 50.25 ms.
     let choice = |horizon_ms| {

@@ -1,5 +1,7 @@
 //! All that the planner believes about one channel, and all that it derives from that channel's model.
 
+use std::time::Duration;
+
 use crate::filter::{Filter, Gauge};
 use crate::{ChannelModel, PolicySetup, Time};
 
@@ -118,9 +120,13 @@ impl Outlook {
         self.filter.read(&self.worth, self.filter.since()).value
     }
 
-    /// The worth of the channel at `at`, if it has recovered by then as far as `patience` asks.
+    /// The worth of the channel at `at`, if by then it has had this `rest`, and has recovered as far as
+    /// `patience` asks.
     #[inline]
-    pub(super) fn worth_of_moving(&self, at: Time, patience: f64) -> Option<f64> {
+    pub(super) fn worth_of_moving(&self, at: Time, patience: f64, rest: Duration) -> Option<f64> {
+        if at < self.filter.since() + rest {
+            return None;
+        }
         let reading = self.filter.read(&self.worth, at);
         (reading.idle >= patience.min(FULL_RECOVERY) * (1.0 - self.duty_cycle)).then_some(reading.value)
     }

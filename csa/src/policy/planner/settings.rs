@@ -8,7 +8,8 @@ use std::time::Duration;
 pub struct PlannerSettings {
     /// From 0 to 1. The planner moves only to a channel whose idle probability has recovered to this
     /// share of its stationary value. More gives fewer switches, and less throughput. `None` takes what
-    /// costs under 1% of the throughput, given how often the whole band is busy.
+    /// costs under 1% of the throughput, given how often the whole band is busy, and leaves a channel
+    /// alone for at least one pass over the band.
     pub patience: Option<f64>,
     /// From 0 to 1. A burst ends before the frame by whose end the primary user is back with more than
     /// this chance. Less gives fewer collisions, and shorter bursts.
