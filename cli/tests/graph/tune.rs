@@ -7,7 +7,7 @@ use std::process::Output;
 use serde_json::Value;
 use tempfile::TempDir;
 
-use crate::harness::{Graph, LIGHT, MAX_SPEED, idlehop, stdout};
+use crate::harness::{Graph, MAX_SPEED, idlehop, stdout};
 
 fn tune(folder: &Path, line: &str) -> Output {
     let mut command = idlehop(&["tune", "--effort", "0.01"]);
@@ -17,7 +17,8 @@ fn tune(folder: &Path, line: &str) -> Output {
 #[test]
 fn the_tuned_file_has_the_reported_settings_and_runs_live() {
     let folder = TempDir::new().unwrap();
-    let line = "quick --set mac.rendezvous=ideal --keep 0.9 --json -o tuned.launch.toml";
+    let line =
+        "quick --set mac.rendezvous=ideal --set phy.bandwidth=100kHz --keep 0.9 --json -o tuned.launch.toml";
     let report: Value = serde_json::from_str(&stdout(tune(folder.path(), line))).unwrap();
     let results = report["results"].as_array().unwrap();
     let policies: Vec<_> = results.iter().map(|row| row["policy"].as_str().unwrap()).collect();
@@ -31,7 +32,7 @@ fn the_tuned_file_has_the_reported_settings_and_runs_live() {
     let load = |sets| idlehop_launch::Launch::load(file, sets).unwrap();
     assert!(text.contains("policy = \"planner\"") && sets.len() == 5 && load(&sets) == load(&[]));
     assert!(fs::read_to_string(folder.path().join("tuned.svg")).unwrap().contains("planner, tuned"));
-    let summary = Graph::launch(file, &[LIGHT, MAX_SPEED, &["--duration", "5s"]]).summary();
+    let summary = Graph::launch(file, &[MAX_SPEED, &["--duration", "5s"]]).summary();
     assert!(summary["frames_received"].as_u64().unwrap() > 50, "{summary}");
 }
 
