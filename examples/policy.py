@@ -28,7 +28,8 @@ def main() -> None:
     config = {"mode": "client", "connect": {"endpoints": endpoints}, "scouting": {"multicast": {"enabled": False}}}
     with zenoh.open(zenoh.Config.from_json5(json.dumps(config))) as session:
         # A verdict is repeated until it is answered, so it does not matter that the graph starts first.
-        for sample in session.declare_subscriber(f"{PREFIX}/tx/sensing"):
+        verdicts = session.declare_subscriber(f"{PREFIX}/tx/sensing")
+        for sample in verdicts:
             verdict = json.loads(sample.payload.to_bytes())
             session.put(f"{PREFIX}/tx/advice", json.dumps({"id": verdict["id"], "next": advise(verdict)}))
 

@@ -165,7 +165,9 @@ impl Writer {
             None => self.string("speed", "max"),
         }
         self.string("snr", LEVEL.format(air.snr_db));
-        self.string("carrier_offset", FREQUENCY.format(air.carrier_offset.0));
+        // The default follows the bandwidth, also when that is changed in the file that is written here.
+        let offset = Some(air.carrier_offset.0).filter(|&offset| offset != launch.bandwidth.0 / 100.0);
+        self.optional("carrier_offset", offset.map(|offset| FREQUENCY.format(offset)));
         self.string("delay", format_duration(air.delay));
         self.header("recorder");
         self.raw("iq", launch.record_iq);

@@ -47,7 +47,13 @@ fn a_set_needs_no_quotes() {
 fn a_real_radio_leaves_the_simulated_nodes_out() {
     let launch = quick(&["node.tx-radio.device=soapy:driver=rtlsdr"]);
     assert_eq!(names(&launch, |node| !node.enabled), "rx-radio rx-sensor rx-mac pu air");
-    assert_eq!(launch.notices.len(), 1);
+    assert!(matches!(&launch.notices[..], [_, listens] if listens.starts_with("tx-radio only listens")));
+}
+
+#[test]
+fn a_resolved_file_takes_another_bandwidth_as_its_source_does() {
+    let narrow = Launch::parse(&quick(&[]).resolved(), "resolved", &["phy.bandwidth=100kHz".into()]).unwrap();
+    assert_eq!(narrow, quick(&["phy.bandwidth=100kHz"]));
 }
 
 #[test]

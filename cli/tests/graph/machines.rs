@@ -63,9 +63,8 @@ fn two_machines_started_in_either_order_give_the_run_of_one() {
         early.await_line(&format!("machine {second} has not joined"));
         let mut late =
             launch(&file, &[MAX_SPEED, &["--machine", second, "--out", first, "--duration", "3s"]]);
-        for (code, log) in [early.finish(), late.finish()] {
-            assert_eq!(code, Some(0), "{log}");
-        }
+        let [(early, one_log), (late, other_log)] = [early.finish(), late.finish()];
+        assert_eq!((early, late), (Some(0), Some(0)), "{one_log}\n\n{other_log}");
         assert_eq!(summary(first), summary("whole"));
     }
 }

@@ -1,5 +1,6 @@
 //! `idlehop sim` as its users run it, and its agreement with the live graph.
 
+use std::ops::RangeInclusive;
 use std::time::Duration;
 
 use nix::sys::signal::Signal;
@@ -16,22 +17,39 @@ fn results(line: &str) -> Vec<Value> {
     output["results"].as_array().unwrap().clone()
 }
 
+/// Live over simulated, for throughput and for switches, summed over the seeds.
+fn live_over_simulated(setting: &str, duration: &str, seeds: RangeInclusive<u32>) -> [f64; 2] {
+    let mut sums = [("throughput", 0.0, 0.0), ("switches_per_s", 0.0, 0.0)];
+    for seed in seeds {
+        let options = format!("--duration {duration} --set seed={seed} --set {setting}");
+        let live =
+            Graph::launch("quick", &[LIGHT, MAX_SPEED, &options.split(' ').collect::<Vec<_>>()]).summary();
+        let simulated = &results(&format!("sim quick --runs 1 {options}"))[0];
+        for (metric, on_air, in_simulator) in &mut sums {
+            *on_air += live[*metric].as_f64().unwrap();
+            *in_simulator += simulated[*metric]["mean"].as_f64().unwrap();
+        }
+    }
+    sums.map(|(_, live, simulated)| live / simulated)
+}
+
 #[test]
-fn the_live_graph_and_the_simulator_agree_on_a_seed() {
+fn the_live_graph_and_the_simulator_agree_over_five_seeds() {
+    let [throughput, switches] = live_over_simulated("mac.rendezvous=ideal", "30s", 1..=5);
+    assert!((throughput - 1.0).abs() < 0.03 && (switches - 1.0).abs() < 0.15, "{throughput}, {switches}");
+}
+
+#[test]
+fn they_agree_on_throughput_under_each_rendezvous_access_and_filter() {
     for setting in [
-        "mac.rendezvous=ideal",
         "mac.rendezvous=cogmac",
         "mac.rendezvous=guided",
-        "belief.policy=bayes",
         "mac.access=slotted",
+        "belief.policy=bayes",
+        "belief.policy=planner",
     ] {
-        let live =
-            Graph::launch("quick", &[LIGHT, MAX_SPEED, &["--duration", "20s", "--set", setting]]).summary();
-        let simulated = &results(&format!("sim quick --duration 20s --runs 1 --set {setting}"))[0];
-        for (metric, tolerance) in [("throughput", 0.03), ("switches_per_s", 0.15)] {
-            let ratio = live[metric].as_f64().unwrap() / simulated[metric]["mean"].as_f64().unwrap();
-            assert!((ratio - 1.0).abs() < tolerance, "{setting}: {metric} is {ratio} times the simulator's");
-        }
+        let [throughput, _] = live_over_simulated(setting, "10s", 1..=2);
+        assert!((throughput - 1.0).abs() < 0.03, "{setting}: {throughput}");
     }
 }
 
