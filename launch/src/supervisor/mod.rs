@@ -1,6 +1,7 @@
 //! The supervisor: it holds a machine's router, starts that machine's nodes, restarts them and stops them.
 
 mod child;
+mod detour;
 mod endpoint;
 mod peers;
 mod reach;

@@ -10,6 +10,7 @@ use tokio::task::JoinSet;
 use tokio::time::{Interval, MissedTickBehavior, timeout};
 
 use super::child::{Child, Exit};
+use super::detour::{self, Detour};
 use super::reach::{Unreachable, probe};
 use super::{EXIT_REFUSED, Supervisor, ssh};
 use crate::{Machine, format_duration};
@@ -23,8 +24,8 @@ const PROBE_EVERY: Duration = Duration::from_millis(400);
 /// A router that is starting or stopping turns a probe away too.
 const REJECTIONS: u32 = 3;
 /// A router that opens sessions for this long, and says nothing of this graph, runs another.
-const STRANGER: Duration = Duration::from_secs(8);
-/// A launcher that refuses to go on stays this long, so that the others learn why.
+const STRANGER: Duration = Duration::from_secs(10);
+/// How long a launcher that is stopping stays, so that the others learn why.
 const LINGER: Duration = Duration::from_secs(3);
 /// How long a launcher behind ssh has to stop its nodes, a busy recorder among them.
 const SSH_GRACE: Duration = Duration::from_secs(13);
@@ -35,6 +36,11 @@ struct Peer<'a> {
     silence: Option<Duration>,
     /// Its launcher, if this one has started it.
     ssh: Option<Child>,
+    /// It has said that it is stopping.
+    ending: bool,
+    /// The time since it was heard, or since the last detour to it.
+    unheard: Duration,
+    detour: Detour,
 }
 
 /// What the probes of one machine have found.
@@ -75,7 +81,16 @@ impl<'a> Peers<'a> {
         let others = launch.machines.iter().filter(works);
         Ok(Self {
             supervisor,
-            others: others.map(|machine| Peer { machine, silence: None, ssh: None }).collect(),
+            others: others
+                .map(|machine| Peer {
+                    machine,
+                    silence: None,
+                    ssh: None,
+                    ending: false,
+                    unheard: Duration::ZERO,
+                    detour: Detour::default(),
+                })
+                .collect(),
             status: Status {
                 machine: options.machine.clone(),
                 digest: launch.digest(),
@@ -190,6 +205,11 @@ impl<'a> Peers<'a> {
     fn on_beat(&mut self) -> Option<Ending> {
         self.publish();
         for peer in &mut self.others {
+            peer.unheard += BEAT;
+            if let Some(theirs) = peer.machine.endpoint.clone().filter(|_| peer.unheard >= detour::PATIENCE) {
+                peer.unheard = Duration::ZERO;
+                peer.detour.open([self.supervisor.endpoint.clone(), theirs], self.supervisor.keys.clone());
+            }
             let (Some(silence), name) = (&mut peer.silence, &peer.machine.name) else { continue };
             *silence += BEAT;
             if *silence == OUT_OF_REACH && self.status.ending.is_none() {
@@ -216,6 +236,7 @@ impl<'a> Peers<'a> {
                 ))
             });
         }
+        (peer.unheard, peer.ending) = (Duration::ZERO, status.ending.is_some());
         match peer.silence.replace(Duration::ZERO) {
             None => self.supervisor.say(&format!("machine {name} has joined")),
             Some(gap) if gap >= OUT_OF_REACH => {
@@ -233,7 +254,7 @@ impl<'a> Peers<'a> {
     }
 
     fn on_exit(&mut self, index: usize, exit: &Exit) -> Ending {
-        let Peer { machine, ssh, silence } = &mut self.others[index];
+        let Peer { machine, ssh, silence, .. } = &mut self.others[index];
         *ssh = None;
         let cause = format!("ssh to machine {} {}{}", machine.name, exit.manner(), exit.last_words());
         match exit.code() {
@@ -267,9 +288,13 @@ impl<'a> Peers<'a> {
         self.others.iter_mut().filter_map(|peer| peer.ssh.as_mut()).for_each(Child::dismiss);
         let by_hand = self.others.iter().any(|peer| peer.ssh.is_none());
         let lingers = by_hand && !self.met && matches!(self.status.ending, Some(Ending::Refused(_)));
-        let leave = Instant::now() + if lingers { LINGER } else { Duration::ZERO };
+        let leave = Instant::now() + LINGER;
+        let unaware =
+            |peer: &Peer<'_>| !peer.ending && peer.silence.is_some_and(|silence| silence < OUT_OF_REACH);
         let wait = async {
-            while Instant::now() < leave || self.others.iter().any(|peer| peer.ssh.is_some()) {
+            while self.others.iter().any(|peer| peer.ssh.is_some())
+                || Instant::now() < leave && (lingers || self.others.iter().any(unaware))
+            {
                 if let Some(Ending::Failed(cause)) = self.step().await {
                     trouble.get_or_insert(cause);
                 }
