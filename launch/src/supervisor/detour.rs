@@ -1,7 +1,7 @@
 //! A second way to a machine that has fallen silent.
 //!
-//! zenoh dials again when a link between routers breaks, but on a loaded host it now and then stays
-//! down, and a running router cannot be told to dial. So a spare router joins this machine's to the
+//! zenoh dials again when a link between routers breaks, but now and then the link stays down, and
+//! a running router cannot be told to dial. So a spare router joins this machine's to the
 //! silent one's, and is opened afresh for as long as the silence lasts.
 
 use std::time::Duration;

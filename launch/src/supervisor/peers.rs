@@ -38,8 +38,9 @@ struct Peer<'a> {
     ssh: Option<Child>,
     /// It has said that it is stopping.
     ending: bool,
-    /// The time since it was heard, or since the last detour to it.
-    unheard: Duration,
+    /// The time since it was heard, or since the last detour to it. None while it may not have started,
+    /// since a needless detour changes the routes, and that loses messages.
+    unheard: Option<Duration>,
     detour: Detour,
 }
 
@@ -87,7 +88,7 @@ impl<'a> Peers<'a> {
                     silence: None,
                     ssh: None,
                     ending: false,
-                    unheard: Duration::ZERO,
+                    unheard: None,
                     detour: Detour::default(),
                 })
                 .collect(),
@@ -160,12 +161,14 @@ impl<'a> Peers<'a> {
     }
 
     fn on_probe(
-        &self,
+        &mut self,
         index: usize,
         findings: &mut Findings,
         outcome: Result<Duration, Unreachable>,
     ) -> Option<Ending> {
-        let name = &self.others.get(index).filter(|peer| peer.silence.is_none())?.machine.name;
+        let peer = self.others.get_mut(index).filter(|peer| peer.silence.is_none())?;
+        peer.unheard = outcome.is_ok().then(|| peer.unheard.unwrap_or_default());
+        let name = &peer.machine.name;
         *findings = match outcome {
             Ok(_) => {
                 let answering_since = findings.answering_since.or(Some(Instant::now()));
@@ -205,9 +208,11 @@ impl<'a> Peers<'a> {
     fn on_beat(&mut self) -> Option<Ending> {
         self.publish();
         for peer in &mut self.others {
-            peer.unheard += BEAT;
-            if let Some(theirs) = peer.machine.endpoint.clone().filter(|_| peer.unheard >= detour::PATIENCE) {
-                peer.unheard = Duration::ZERO;
+            peer.unheard = peer.unheard.map(|unheard| unheard + BEAT);
+            if let Some(theirs) =
+                peer.machine.endpoint.clone().filter(|_| peer.unheard >= Some(detour::PATIENCE))
+            {
+                peer.unheard = Some(Duration::ZERO);
                 peer.detour.open([self.supervisor.endpoint.clone(), theirs], self.supervisor.keys.clone());
             }
             let (Some(silence), name) = (&mut peer.silence, &peer.machine.name) else { continue };
@@ -236,7 +241,7 @@ impl<'a> Peers<'a> {
                 ))
             });
         }
-        (peer.unheard, peer.ending) = (Duration::ZERO, status.ending.is_some());
+        (peer.unheard, peer.ending) = (Some(Duration::ZERO), status.ending.is_some());
         match peer.silence.replace(Duration::ZERO) {
             None => self.supervisor.say(&format!("machine {name} has joined")),
             Some(gap) if gap >= OUT_OF_REACH => {
