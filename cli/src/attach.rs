@@ -11,6 +11,8 @@ use crate::Failure;
 
 /// A graph that was launched a moment ago is waited for this long.
 const PATIENCE: Duration = Duration::from_secs(3);
+/// A router takes no new client for some seconds while it drops one that has stopped reading.
+const LEAST_TRIES: u32 = 6;
 const RETRY: Duration = Duration::from_millis(100);
 
 #[derive(clap::Args)]
@@ -38,9 +40,13 @@ pub struct Attached {
 impl GraphArgs {
     pub async fn attach(&self) -> Result<Attached, Failure> {
         let deadline = Instant::now() + PATIENCE;
+        let mut tries = 0;
         loop {
+            tries += 1;
             match self.try_attach().await {
-                Err(Failure::Run(_)) if Instant::now() < deadline => tokio::time::sleep(RETRY).await,
+                Err(Failure::Run(_)) if tries < LEAST_TRIES || Instant::now() < deadline => {
+                    tokio::time::sleep(RETRY).await
+                }
                 outcome => return outcome,
             }
         }
