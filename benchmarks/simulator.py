@@ -38,7 +38,7 @@ def simpy_speed() -> float:
 
 def main() -> None:
     # The three take turns, and the best round of each counts, since a busy host only ever slows one down.
-    rounds = [(simpy_speed(), *(16e6 / simulate(1e6, 16, n).seconds for n in (1, 2))) for _ in range(ROUNDS)]
+    rounds = [(simpy_speed(), *(48e6 / simulate(3e6, 16, n).seconds for n in (1, 2))) for _ in range(ROUNDS)]
     simpy, one, two = (max(speeds) for speeds in zip(*rounds, strict=True))
     print(f"SimPy:     {simpy:12,.0f} simulated seconds a second")
     print(f"one core:  {one:12,.0f}, {one / simpy:.0f} times SimPy")
