@@ -6,6 +6,7 @@ mod bayes;
 mod clairvoyant;
 mod generalized;
 mod greedy;
+mod heedless;
 mod kind;
 mod last_verdict;
 mod learning;

@@ -1,42 +1,20 @@
 //! `clairvoyant`: the channel that will stay idle longest, or else the one that will be idle soonest.
 
-use super::last_verdict::LastVerdict;
-use super::{Algorithm, PolicyError, PolicySetup, generalized};
-use crate::{Activity, ChannelId, Period, Time};
+use super::heedless::Heedless;
+use super::{Algorithm, PolicyError, PolicySetup};
+use crate::{ChannelId, Period, Time};
 
-pub(super) struct Clairvoyant {
-    /// Reported, never consulted.
-    belief: LastVerdict,
-    /// The period last asked about on each channel, and those after it. The rules never ask about an
-    /// earlier one, so none is kept.
-    future: Box<[(Period, Activity)]>,
-}
-
-pub(super) fn new(setup: &PolicySetup) -> Result<Clairvoyant, PolicyError> {
+/// A channel's score is the idle time left, or minus the busy time left.
+pub(super) fn new(setup: &PolicySetup) -> Result<impl Algorithm + use<>, PolicyError> {
     if setup.future.len() != setup.channels.len() {
         return Err(PolicyError::NoFuture { channels: setup.channels.len(), given: setup.future.len() });
     }
+    // The period last asked about on each channel, and those after it. The rules never ask about an
+    // earlier one, so none is kept.
     let empty = Period { busy: false, start: Time::ZERO, end: Time::ZERO };
-    let future = setup.future.iter().map(|activity| (empty, activity.clone())).collect();
-    Ok(Clairvoyant { belief: generalized::new(setup), future })
-}
-
-impl Algorithm for Clairvoyant {
-    const FORESEEABLE: bool = false;
-
-    #[inline]
-    fn learn(&mut self, channel: ChannelId, at: Time, idle: bool) {
-        self.belief.learn(channel, at, idle);
-    }
-
-    fn idle_probability(&self, channel: ChannelId, at: Time) -> f64 {
-        self.belief.idle_probability(channel, at)
-    }
-
-    /// The idle time left, or minus the busy time left.
-    #[inline]
-    fn score(&mut self, channel: ChannelId, at: Time) -> f64 {
-        let (period, later) = &mut self.future[channel.index()];
+    let mut future: Vec<_> = setup.future.iter().map(|activity| (empty, activity.clone())).collect();
+    Ok(Heedless::<_, false>::new(setup, move |channel: ChannelId, at: Time| {
+        let (period, later) = &mut future[channel.index()];
         while period.end <= at
             && period.end < Time::NEVER
             && let Some(next) = later.next()
@@ -45,5 +23,5 @@ impl Algorithm for Clairvoyant {
         }
         let left_s = period.end.seconds_since(at);
         if period.busy { -left_s } else { left_s }
-    }
+    }))
 }

@@ -1,31 +1,9 @@
 //! `round-robin`: the next channel in cyclic order.
 
-use super::last_verdict::LastVerdict;
-use super::{Algorithm, PolicySetup, generalized};
-use crate::{ChannelId, Time};
+use super::heedless::Heedless;
+use super::{Algorithm, PolicySetup};
 
-pub(super) struct RoundRobin {
-    /// Reported, never consulted.
-    belief: LastVerdict,
-}
-
-pub(super) fn new(setup: &PolicySetup) -> RoundRobin {
-    RoundRobin { belief: generalized::new(setup) }
-}
-
-impl Algorithm for RoundRobin {
-    #[inline]
-    fn learn(&mut self, channel: ChannelId, at: Time, idle: bool) {
-        self.belief.learn(channel, at, idle);
-    }
-
-    fn idle_probability(&self, channel: ChannelId, at: Time) -> f64 {
-        self.belief.idle_probability(channel, at)
-    }
-
-    /// All channels tie, and ties go in cyclic order.
-    #[inline]
-    fn score(&mut self, _: ChannelId, _: Time) -> f64 {
-        0.0
-    }
+/// All channels tie, and ties go in cyclic order.
+pub(super) fn new(setup: &PolicySetup) -> impl Algorithm + use<> {
+    Heedless::<_, true>::new(setup, |_, _| 0.0)
 }
