@@ -5,6 +5,7 @@ mod attach;
 mod command;
 mod dashboard;
 mod device;
+mod output;
 mod print;
 mod process;
 mod progress;

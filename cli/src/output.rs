@@ -1,4 +1,4 @@
-//! Files that `fit` signs, so that it replaces its own and never the user's.
+//! The files that `fit` and `tune` write. Each is signed, so that it replaces their own and never the user's.
 
 use std::fs::{self, File};
 use std::io::Read;
@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use crate::{Failure, print};
 
-/// No file that `fit` writes is larger, so a larger one is not read to its end.
+/// No signed file is larger, so a larger one is not read to its end.
 const LARGEST: u64 = 16 << 20;
 
 #[derive(Clone, Copy)]
@@ -17,74 +17,98 @@ pub enum Kind {
 
 impl Kind {
     /// A last line with a hash of all before it, which an edit breaks.
-    fn signature(self, text: &str) -> String {
+    fn signature(self, author: &str, text: &str) -> String {
         // 32-bit FNV-1a, since the standard library's hasher may change between releases.
         let hash = text
             .bytes()
             .fold(0x811c_9dc5, |hash: u32, byte| (hash ^ u32::from(byte)).wrapping_mul(0x100_0193));
-        let words =
-            format!("Written by `idlehop fit`, which replaces this file unless it is edited ({hash:08x}).");
+        let words = format!(
+            "Written by `idlehop {author}`, which replaces this file unless it is edited ({hash:08x})."
+        );
         match self {
             Self::Launch => format!("\n# {words}\n"),
             Self::Plot => format!("\n<!-- {words} -->\n"),
         }
     }
 
-    fn signed(self, text: &str) -> bool {
-        let body =
-            text.len().checked_sub(self.signature("").len()).and_then(|end| text.split_at_checked(end));
-        body.is_some_and(|(body, last)| last == self.signature(body))
+    fn signed(self, author: &str, text: &str) -> bool {
+        let body = text
+            .len()
+            .checked_sub(self.signature(author, "").len())
+            .and_then(|end| text.split_at_checked(end));
+        body.is_some_and(|(body, last)| last == self.signature(author, body))
     }
 }
 
-/// A path that may be written.
+/// A path that a command may write.
 pub struct Output {
     path: PathBuf,
     kind: Kind,
+    author: &'static str,
+    /// The option that gave the path.
+    flag: &'static str,
 }
 
 impl Output {
-    pub fn new(path: PathBuf, kind: Kind) -> Result<Self, Failure> {
-        let output = Self { path, kind };
+    pub fn new(path: PathBuf, kind: Kind, author: &'static str, flag: &'static str) -> Result<Self, Failure> {
+        let output = Self { path, kind, author, flag };
         output.check()?;
         Ok(output)
     }
 
     fn check(&self) -> Result<(), Failure> {
-        let flag = match self.kind {
-            Kind::Launch => "-o",
-            Kind::Plot => "--plot",
-        };
-        let folder = self.path.parent().filter(|folder| !folder.as_os_str().is_empty());
-        let cause = match fs::metadata(&self.path) {
-            Ok(found) if found.is_dir() => "is a folder",
+        let Self { path, author, flag, .. } = self;
+        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
+        let cause = match fs::metadata(path) {
+            Ok(found) if found.is_dir() => "is a folder".into(),
             Ok(found) if found.is_file() && found.len() > 0 && !self.is_ours() => {
-                "exists, and is not as `fit` left it, so it is kept"
+                format!("exists, and is not as `{author}` left it, so it is kept")
             }
-            Err(_) if folder.is_some_and(|folder| !folder.is_dir()) => "is in a folder that does not exist",
+            Err(_) if folder.is_some_and(|folder| !folder.is_dir()) => {
+                "is in a folder that does not exist".into()
+            }
             _ => return Ok(()),
         };
-        Err(Failure::Input(format!("{} {cause}; give {flag} another name", self.path.display())))
+        Err(Failure::Input(format!("{} {cause}; give {flag} another name", path.display())))
     }
 
     fn is_ours(&self) -> bool {
         let mut text = String::new();
         File::open(&self.path).and_then(|file| file.take(LARGEST).read_to_string(&mut text)).is_ok()
-            && self.kind.signed(&text)
+            && self.kind.signed(self.author, &text)
     }
 
     pub fn write(&self, text: &str) -> Result<(), Failure> {
         self.check()?;
-        fs::write(&self.path, format!("{text}{}", self.kind.signature(text)))
-            .map_err(|cause| Failure::Run(format!("cannot write {}: {cause}", self.path.display())))?;
+        replace(&self.path, &format!("{text}{}", self.kind.signature(self.author, text)))?;
         print::note(&format!("wrote {}", self.path.display()));
         Ok(())
     }
 }
 
+/// Writes a file in one step, so that a full disk leaves an earlier one whole.
+pub fn replace(path: &Path, text: &str) -> Result<(), Failure> {
+    let written = if is_stream(path) {
+        fs::write(path, text)
+    } else {
+        // A link stays a link.
+        let target = fs::canonicalize(path).unwrap_or_else(|_| path.into());
+        let draft = target.with_file_name(format!(".idlehop.{}", std::process::id()));
+        let written = fs::write(&draft, text).and_then(|()| fs::rename(&draft, target));
+        written.inspect_err(|_| drop(fs::remove_file(&draft)))
+    };
+    written.map_err(|cause| Failure::Run(format!("cannot write {}: {cause}", path.display())))
+}
+
+/// Whether `path` is a device or a pipe. `/dev/stdout` counts as one even where it leads to a file.
+fn is_stream(path: &Path) -> bool {
+    let is_device = path.starts_with("/dev") && !path.starts_with("/dev/shm");
+    is_device || fs::metadata(path).is_ok_and(|found| !found.is_file())
+}
+
 /// `band.svg` for `band.launch.toml`. Nothing is put beside a device or a pipe.
 pub fn plot_beside(launch: &Path) -> Option<PathBuf> {
-    if launch.starts_with("/dev") || fs::metadata(launch).is_ok_and(|found| !found.is_file()) {
+    if is_stream(launch) {
         return None;
     }
     let stem = launch.with_extension("");

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use idlehop_sim::paper::{self, Claim, Experiment, Finding, PaperError, Settings};
 use idlehop_sim::simulator::{Progress, SimError};
 
+use crate::output::replace;
 use crate::{Failure, print, progress};
 
 const PAGE: &str = "index.html";
@@ -77,7 +78,7 @@ fn conduct<'a>(
     progress: &Progress,
 ) -> Result<Vec<Finding<'a>>, Failure> {
     let mut findings = Vec::new();
-    save(folder, PAGE, &paper::page(settings, &findings, experiments))?;
+    replace(&folder.join(PAGE), &paper::page(settings, &findings, experiments))?;
     for experiment in experiments {
         let finding = match experiment.run(progress) {
             Ok(finding) => finding,
@@ -85,19 +86,10 @@ fn conduct<'a>(
             Err(cause) => return Err(Failure::Run(cause.to_string())),
         };
         let [csv, svg] = experiment.files();
-        save(folder, &csv, finding.csv())?;
-        save(folder, &svg, &finding.svg())?;
+        replace(&folder.join(csv), finding.csv())?;
+        replace(&folder.join(svg), &finding.svg())?;
         findings.push(finding);
-        save(folder, PAGE, &paper::page(settings, &findings, &experiments[findings.len()..]))?;
+        replace(&folder.join(PAGE), &paper::page(settings, &findings, &experiments[findings.len()..]))?;
     }
     Ok(findings)
-}
-
-/// Replaces a file in one step, so that a full disk leaves the earlier one whole.
-fn save(folder: &Path, name: &str, text: &str) -> Result<(), Failure> {
-    let (path, draft) = (folder.join(name), folder.join(format!(".{name}.{}", std::process::id())));
-    fs::write(&draft, text).and_then(|()| fs::rename(&draft, &path)).map_err(|cause| {
-        let _ = fs::remove_file(&draft);
-        Failure::Run(format!("cannot write {}: {cause}", path.display()))
-    })
 }

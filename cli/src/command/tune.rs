@@ -1,7 +1,5 @@
 //! `idlehop tune`: finds the planner's settings, and writes them as a launch file with a plot beside it.
 
-use std::fs;
-use std::io::{ErrorKind, Read};
 use std::path::{Path, PathBuf};
 
 use idlehop_csa::PolicyKind;
@@ -13,10 +11,9 @@ use idlehop_view::with_interval;
 use serde_json::{Value, json};
 
 use crate::args::LaunchArgs;
+use crate::output::{Kind, Output, plot_beside};
 use crate::{Failure, print, progress};
 
-/// Both files begin with this, in a comment. It is how a later tuning knows that it may replace them.
-const MARK: &str = "Written by idlehop tune, which may replace this file.";
 const METRICS: [Metric; 3] = [Metric::Switches, Metric::Throughput, Metric::Collisions];
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -45,7 +42,7 @@ pub struct Args {
     /// Make every run this many times longer, for narrower margins; from 0.001 to 100
     #[arg(long, value_name = "X", default_value_t = Goal::default().effort, allow_hyphen_values = true)]
     effort: f64,
-    /// The launch file to write, with the plot beside it; only an earlier tuning is replaced
+    /// The launch file to write, with the plot beside it; only an earlier, unedited tuning is replaced
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     /// Print JSON
@@ -61,8 +58,13 @@ pub fn run(args: Args) -> Result<(), Failure> {
         Minimize::Switches => Objective::Switches,
         Minimize::Collisions => Objective::Collisions,
     };
-    let (file, plot) = (args.output.as_path(), &plot_path(&args.output));
-    [file, plot].into_iter().try_for_each(claim)?;
+    let plot_path = plot_beside(&args.output);
+    if plot_path.as_ref() == Some(&args.output) {
+        return Err(Failure::Input("-o names the launch file; the plot goes beside it".into()));
+    }
+    // Both are checked before the search, and before either is written.
+    let file = Output::new(args.output.clone(), Kind::Launch, "tune", "-o")?;
+    let plot = plot_path.clone().map(|path| Output::new(path, Kind::Plot, "tune", "-o")).transpose()?;
 
     let progress = Progress::default();
     let tuning = progress::watch(expected_runs(), &progress, || tune(&launch, goal, &progress))?;
@@ -74,53 +76,13 @@ pub fn run(args: Args) -> Result<(), Failure> {
     })?;
 
     let conclusion = conclusion(&tuning);
-    save(plot, &format!("<!-- {MARK} -->\n{}", tuning.svg()))?;
-    save(file, &format!("# {MARK}\n# {conclusion}\n{}", tuning.chosen().launch.resolved()))?;
-    print::note(&format!("wrote {} and {}", file.display(), plot.display()));
+    file.write(&format!("# {conclusion}\n{}", tuning.chosen().launch.resolved()))?;
+    plot.map(|plot| plot.write(&tuning.svg())).transpose()?;
     if args.json {
-        print::json(&document(&tuning, file, plot))
+        print::json(&document(&tuning, &args.output, plot_path.as_deref()))
     } else {
         print::text(&format!("{}\n\n{conclusion}", table(&tuning)))
     }
-}
-
-/// `tuned.svg` for `tuned.launch.toml`.
-fn plot_path(file: &Path) -> PathBuf {
-    let mut stem = file.to_owned();
-    for extension in ["toml", "launch"] {
-        if stem.extension().is_some_and(|found| found == extension) {
-            stem.set_extension("");
-        }
-    }
-    stem.as_mut_os_string().push(".svg");
-    stem
-}
-
-/// Refuses a path that has no folder, or holds anything but an earlier tuning.
-fn claim(path: &Path) -> Result<(), Failure> {
-    let refuse = |cause: &str| Err(Failure::Input(format!("-o: {} {cause}", path.display())));
-    let marked = || {
-        let mut start = Vec::new();
-        let read = fs::File::open(path).and_then(|file| file.take(80).read_to_end(&mut start));
-        read.is_ok() && String::from_utf8_lossy(&start).contains(MARK)
-    };
-    match fs::symlink_metadata(path) {
-        Ok(found) if found.is_file() && marked() => Ok(()),
-        Ok(_) => refuse("is in the way, and `idlehop tune` did not write it; move it, or give another name"),
-        Err(cause) if cause.kind() != ErrorKind::NotFound => refuse(&format!("cannot be written: {cause}")),
-        Err(_) if Path::new(".").join(path).parent().is_some_and(Path::is_dir) => Ok(()),
-        Err(_) => refuse("is in a folder that does not exist"),
-    }
-}
-
-/// Writes a file in one step, so that a full disk leaves an earlier one whole.
-fn save(path: &Path, text: &str) -> Result<(), Failure> {
-    claim(path)?;
-    let draft = path.with_file_name(format!(".idlehop-tune.{}", std::process::id()));
-    fs::write(&draft, text).and_then(|()| fs::rename(&draft, path)).map_err(|cause| {
-        let _ = fs::remove_file(&draft);
-        Failure::Run(format!("cannot write {}: {cause}", path.display()))
-    })
 }
 
 fn rows(tuning: &Tuning) -> [(&'static str, &Outcome); 3] {
@@ -193,7 +155,7 @@ fn conclusion(tuning: &Tuning) -> String {
     }
 }
 
-fn document(tuning: &Tuning, file: &Path, plot: &Path) -> Value {
+fn document(tuning: &Tuning, file: &Path, plot: Option<&Path>) -> Value {
     let result = |(name, outcome): (&str, &Outcome)| {
         let set = settings(&outcome.launch).into_iter().map(|(key, value)| (key, json!(value)));
         let mut result = json!({
@@ -216,7 +178,7 @@ fn document(tuning: &Tuning, file: &Path, plot: &Path) -> Value {
         "duration_s": tuning.duration.as_secs_f64(),
         "planner_helps": tuning.planner_helps(),
         "file": file.to_string_lossy(),
-        "plot": plot.to_string_lossy(),
+        "plot": plot.map(Path::to_string_lossy),
         "results": rows(tuning).map(result),
     })
 }

@@ -49,14 +49,26 @@ fn a_tuning_follows_its_seed_and_replaces_an_earlier_one() {
 }
 
 #[test]
+fn an_empty_file_is_filled_and_an_edited_tuning_is_kept() {
+    let folder = TempDir::new().unwrap();
+    let path = folder.path().join("a.toml");
+    fs::write(&path, "").unwrap();
+    stdout(tune(folder.path(), "testbed -o a.toml"));
+    let edited = fs::read_to_string(&path).unwrap().replace("seed = 1", "seed = 2");
+    fs::write(&path, &edited).unwrap();
+    assert_eq!(tune(folder.path(), "testbed -o a.toml").status.code(), Some(2));
+    assert_eq!(fs::read_to_string(&path).unwrap(), edited);
+}
+
+#[test]
 fn bad_arguments_and_the_users_own_files_are_refused() {
     let folder = TempDir::new().unwrap();
     for name in ["mine.toml", "plot.svg"] {
         fs::write(folder.path().join(name), "mine").unwrap();
     }
     for (line, cause) in [
-        ("testbed -o mine.toml", "mine.toml is in the way"),
-        ("testbed -o plot.launch.toml", "plot.svg is in the way"),
+        ("testbed -o mine.toml", "mine.toml exists"),
+        ("testbed -o plot.launch.toml", "plot.svg exists"),
         ("testbed -o nowhere/a.toml", "does not exist"),
         ("testbed --keep 98 -o a.toml", "--keep"),
         ("testbed --keep nan -o a.toml", "--keep"),

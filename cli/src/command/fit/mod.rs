@@ -1,14 +1,13 @@
 //! `idlehop fit`: the laws of a capture's idle and busy times, as a report, a launch file and a plot.
 
-mod output;
 mod text;
 
 use std::path::PathBuf;
 
 use idlehop_survey::fit::BandFit;
 
-use self::output::{Kind, Output};
 use super::detect::CaptureArgs;
+use crate::output::{self, Kind, Output};
 use crate::{Failure, print};
 
 #[derive(clap::Args)]
@@ -36,8 +35,8 @@ pub fn run(args: Args) -> Result<(), Failure> {
         return Err(Failure::Input("the launch file and the plot need different names".into()));
     }
     // Both are checked before a long capture is read, and before either is written.
-    let launch = args.output.map(|path| Output::new(path, Kind::Launch)).transpose()?;
-    let plot = plot.map(|path| Output::new(path, Kind::Plot)).transpose()?;
+    let launch = args.output.map(|path| Output::new(path, Kind::Launch, "fit", "-o")).transpose()?;
+    let plot = plot.map(|path| Output::new(path, Kind::Plot, "fit", "--plot")).transpose()?;
 
     let band = BandFit::new(&args.capture.tracks()?);
     if band.channels.is_empty() {
