@@ -2,7 +2,8 @@
 
 use std::time::Duration;
 
-use idlehop_launch::{Launch, parse_duration};
+use idlehop_launch::{Launch, parse_duration, parse_frequency};
+use idlehop_radio::Hertz;
 
 use crate::Failure;
 
@@ -26,5 +27,19 @@ pub fn positive_duration(text: &str) -> Result<Duration, String> {
     match parse_duration(text).map_err(|cause| cause.to_string())? {
         Duration::ZERO => Err("it must be more than zero".into()),
         duration => Ok(duration),
+    }
+}
+
+/// A bare number of hertz, one with `k`, `M` or `G`, or one with its unit.
+pub fn hertz(text: &str) -> Result<Hertz, String> {
+    let text = text.trim();
+    if let Some(size) = text.strip_prefix('-') {
+        return hertz(size).map(|size| Hertz(-size.0));
+    }
+    let number = ["S/s", "sps", "Sps"].iter().find_map(|unit| text.strip_suffix(unit)).unwrap_or(text);
+    let plain = number.parse().ok().filter(|number: &f64| number.is_finite()).map(Hertz);
+    match plain.or_else(|| parse_frequency(&format!("{number}Hz")).ok()) {
+        Some(hertz) => Ok(hertz),
+        None => parse_frequency(text).map_err(|cause| cause.to_string()),
     }
 }

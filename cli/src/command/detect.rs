@@ -5,13 +5,13 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use idlehop_csa::Occupancy;
-use idlehop_launch::{parse_duration, parse_frequency};
+use idlehop_launch::parse_duration;
 use idlehop_radio::Hertz;
 use idlehop_radio::capture::Datatype;
 use idlehop_survey::{Detection, Interval, Options, SurveyError, Track};
 use idlehop_view::csv;
 
-use crate::args::positive_duration;
+use crate::args::{hertz, positive_duration};
 use crate::{Failure, print};
 
 /// The channels that get a line each on standard error. A sweep has thousands.
@@ -197,20 +197,6 @@ impl Report {
                  --channel F/BW picks some"
             ));
         }
-    }
-}
-
-/// A bare number of hertz, one with `k`, `M` or `G`, or one with its unit.
-fn hertz(text: &str) -> Result<Hertz, String> {
-    let text = text.trim();
-    if let Some(size) = text.strip_prefix('-') {
-        return hertz(size).map(|size| Hertz(-size.0));
-    }
-    let number = ["S/s", "sps", "Sps"].iter().find_map(|unit| text.strip_suffix(unit)).unwrap_or(text);
-    let plain = number.parse().ok().filter(|number: &f64| number.is_finite()).map(Hertz);
-    match plain.or_else(|| parse_frequency(&format!("{number}Hz")).ok()) {
-        Some(hertz) => Ok(hertz),
-        None => parse_frequency(text).map_err(|cause| cause.to_string()),
     }
 }
 

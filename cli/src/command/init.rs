@@ -32,8 +32,8 @@ const NOTES: &[(&str, &str, &str)] = &[
     ("[mac]", "backoff", "the wait once every channel was found busy"),
     ("[mac]", "pu_allow", "the longest interference that a primary user bears; it bounds a burst"),
     ("[mac]", "timeout", "how long the receiver stays on a channel with no frame"),
-    ("[mac]", "rendezvous", "cogmac: the receiver scans; ideal: it is told where to go"),
-    ("[belief]", "policy", "random, round-robin, predictive or generalized"),
+    ("[mac]", "rendezvous", "cogmac: the receiver scans; guided: headers lead it; ideal: the bus does"),
+    ("[belief]", "policy", "generalized, planner, bayes, predictive, greedy, round-robin or random"),
     ("[dashboard]", "enabled", "serve the live dashboard on 127.0.0.1, as --dashboard does"),
     ("[sensor]", "false_alarm", "the chance of a busy verdict on an idle channel"),
     ("[sensor]", "miss", "the chance of an idle verdict on a busy one"),
@@ -41,7 +41,8 @@ const NOTES: &[(&str, &str, &str)] = &[
 
 const CHANNELS: &str = "\
 # One table a channel. `off` is the law of its idle times and `on` that of its busy times:
-# exponential phases whose weights add up to 1, or { kind = \"exponential\", mean = \"3s\" }.";
+# exponential phases whose weights add up to 1, or { kind = \"exponential\", mean = \"3s\" }.
+# The other kinds are fixed (length), pareto and weibull (shape, scale), and lognormal (median, sigma).";
 
 /// Tables to offer, commented out, when the built-in does not have them.
 const OPTIONAL: &[&str] = &[

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, SystemTime};
 
-use idlehop_launch::{Device, Launch, format_duration, parse_duration, parse_frequency};
+use idlehop_launch::{Device, Launch, format_duration};
 use idlehop_radio::capture::{CaptureError, Cause, Description, Writer};
 use idlehop_radio::{Hertz, Radio, RadioError, Setup, modem};
 use nix::sys::signal::Signal;
@@ -16,6 +16,7 @@ use serde_json::json;
 use tokio::signal::unix::{SignalKind, signal};
 
 use self::copy::{Copied, Stop};
+use crate::args::{hertz, positive_duration};
 use crate::{Failure, device, print, process};
 
 #[derive(clap::Args)]
@@ -72,16 +73,9 @@ impl std::str::FromStr for Span {
 }
 
 fn positive_frequency(text: &str) -> Result<Hertz, String> {
-    match parse_frequency(text).map_err(|cause| cause.to_string())? {
-        hertz if (1.0..=1e12).contains(&hertz.0) => Ok(hertz),
+    match hertz(text)? {
+        frequency if (1.0..=1e12).contains(&frequency.0) => Ok(frequency),
         _ => Err(format!("{text:?} is not from 1Hz to 1000GHz")),
-    }
-}
-
-fn positive_duration(text: &str) -> Result<Duration, String> {
-    match parse_duration(text).map_err(|cause| cause.to_string())? {
-        Duration::ZERO => Err("it must be more than zero".into()),
-        duration => Ok(duration),
     }
 }
 
