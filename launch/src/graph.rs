@@ -21,8 +21,10 @@ pub struct Node {
     pub station: Option<Station>,
     /// The name of the machine on which it runs.
     pub machine: String,
-    /// Whether the launcher starts it.
+    /// Whether it is part of the graph.
     pub enabled: bool,
+    /// Whether the launcher leaves it to be started with `idlehop node run`.
+    pub manual: bool,
     /// How many restarts a minute the graph bears.
     pub max_restarts: u32,
     /// A program and its arguments, to run in place of the built-in node.

@@ -231,6 +231,7 @@ impl Writer {
         self.string("machine", &node.machine);
         // Whoever reads this leaves the same nodes out again, and so has the same notices.
         self.raw("enabled", node.enabled || node.left_out);
+        self.raw("manual", node.manual);
         self.raw("max_restarts", node.max_restarts);
         if let Some(command) = &node.command {
             self.raw("command", list(command.iter().map(|word| quote(word))));

@@ -39,6 +39,19 @@ fn a_node_that_is_run_by_hand_completes_the_ring() {
 }
 
 #[test]
+fn a_graph_waits_for_its_manual_radio_and_then_runs_as_it_would_have() {
+    let short: &[&str] = &["--duration", "1s"];
+    let mut graph = Graph::launch("quick", &[LIGHT, short, &["--set", "node.tx-radio.manual=true"]]);
+    graph.launcher.await_line("idlehop node run tx-radio");
+    let _radio = Process::spawn(graph.tool(&["node", "run", "tx-radio", "quick"]).args(LIGHT));
+    let (by_hand, launched) = (graph.summary(), Graph::launch("quick", &[LIGHT, short]).summary());
+    assert!(by_hand["frames_received"].as_u64() > Some(10));
+    for count in ["frames_sent", "frames_received", "switches"] {
+        assert_eq!(by_hand[count], launched[count], "{count}");
+    }
+}
+
+#[test]
 fn malformed_and_senseless_messages_are_counted_and_kill_no_node() {
     let mut graph = Graph::launch("quick", &[LIGHT]);
     graph.await_frames();

@@ -29,11 +29,6 @@ impl<'a> Field<'a> {
         Blame { place: self.value.place.clone(), key: self.key.clone() }
     }
 
-    /// Refuses something that the format has a name for, but this version cannot do.
-    pub(crate) fn unsupported(&self, what: &str, instead: &str) -> LaunchError {
-        self.error(format!("{what} is not supported in this version; {instead}"))
-    }
-
     pub(crate) fn expected(&self, wanted: &str) -> LaunchError {
         let found = match &self.value.data {
             Data::Text(text) => format!("the text {:?}", clip(text)),
@@ -138,16 +133,13 @@ impl<'a> Field<'a> {
         Err(self.out_of_range(!least.is_zero(), &format_duration(least), &format_duration(most)))
     }
 
-    /// One of `choices`, by its name. The names in `planned` are refused as unsupported, not as unknown.
-    pub(crate) fn choice<T: Copy>(&self, choices: &[(&str, T)], planned: &[&str]) -> Result<T> {
+    /// One of `choices`, by its name.
+    pub(crate) fn choice<T: Copy>(&self, choices: &[(&str, T)]) -> Result<T> {
         let word = self.text()?;
         if let Some(&(_, choice)) = choices.iter().find(|(name, _)| *name == word) {
             return Ok(choice);
         }
         let names: Vec<&str> = choices.iter().map(|&(name, _)| name).collect();
-        if planned.contains(&word) {
-            return Err(self.unsupported(&format!("`{word}`"), &format!("use {}", names.join(" or "))));
-        }
         Err(self.error(format!("unknown value `{}`; {}", clip(word), suggestion(word, &names))))
     }
 

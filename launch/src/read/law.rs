@@ -35,7 +35,7 @@ pub(super) fn read(field: &Field<'_>) -> Result<(WrittenLaw, Law)> {
     } else if field.is_table() {
         let table = field.table()?;
         keys::check(&table, KEYS)?;
-        table.require("kind")?.choice(KINDS, &[])?(&table)?
+        table.require("kind")?.choice(KINDS)?(&table)?
     } else {
         return Err(
             field.expected("a law such as { kind = \"exponential\", mean = \"3s\" }, or a list of phases")

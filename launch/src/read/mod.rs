@@ -43,10 +43,8 @@ pub(crate) fn launch(document: &Document) -> Result<Launch> {
         seed: root.read("seed", |field| field.whole(u64::MAX))?.unwrap_or(1),
         duration: root.read("duration", |field| field.duration(NANOSECOND..=CENTURY))?,
         timing: timing(&mac, document)?,
-        rendezvous: mac
-            .read("rendezvous", |field| field.choice(RENDEZVOUS, &[]))?
-            .unwrap_or(Rendezvous::Cogmac),
-        access: mac.read("access", |field| field.choice(ACCESS, &[]))?.unwrap_or_default(),
+        rendezvous: mac.read("rendezvous", |field| field.choice(RENDEZVOUS))?.unwrap_or(Rendezvous::Cogmac),
+        access: mac.read("access", |field| field.choice(ACCESS))?.unwrap_or_default(),
         policy: policy(&section(&root, "belief")?)?,
         planner: planner(&section(&root, "belief")?)?,
         learn,
@@ -128,7 +126,7 @@ fn timing(mac: &Table<'_>, document: &Document) -> Result<Timing> {
 fn policy(belief: &Table<'_>) -> Result<PolicyKind> {
     let names: Vec<String> = PolicyKind::ALL.iter().map(ToString::to_string).collect();
     let choices: Vec<_> = names.iter().map(String::as_str).zip(PolicyKind::ALL.iter().copied()).collect();
-    let policy = belief.read("policy", |field| field.choice(&choices, &[]))?;
+    let policy = belief.read("policy", |field| field.choice(&choices))?;
     Ok(policy.unwrap_or(PolicyKind::Generalized))
 }
 

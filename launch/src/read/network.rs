@@ -14,7 +14,7 @@ const MAX_MACHINES: usize = 64;
 pub(super) fn bus(table: &Table<'_>) -> Result<Bus> {
     let mut bus = Bus {
         listen: None,
-        encoding: table.read("encoding", |field| field.choice(ENCODINGS, &[]))?.unwrap_or(Encoding::Bincode),
+        encoding: table.read("encoding", |field| field.choice(ENCODINGS))?.unwrap_or(Encoding::Bincode),
         keys: table.read("keys", Field::path)?,
         insecure: table.read("insecure", Field::flag)?.unwrap_or(false),
     };

@@ -28,7 +28,7 @@ const STANDARD: [(&str, Kind, Option<Station>); 10] = [
 ];
 
 const COMMON_KEYS: &[&str] =
-    &["kind", "station", "machine", "enabled", "max_restarts", "command", "directory"];
+    &["kind", "station", "machine", "enabled", "manual", "max_restarts", "command", "directory"];
 const DEVICE_KEYS: &[&str] = &[
     "device",
     "devices",
@@ -100,6 +100,7 @@ fn node(name: &str, table: &Table<'_>, machines: &[Machine], channels: usize) ->
         station,
         machine: table.read("machine", machine)?.unwrap_or_default(),
         enabled: table.read("enabled", Field::flag)?.unwrap_or(true),
+        manual: table.read("manual", Field::flag)?.unwrap_or(false),
         max_restarts: table.read("max_restarts", |field| field.whole(10_000))?.map_or(5, |n| n as u32),
         command,
         directory,
@@ -111,8 +112,8 @@ fn node(name: &str, table: &Table<'_>, machines: &[Machine], channels: usize) ->
 }
 
 fn job(name: &str, table: &Table<'_>) -> Result<(Kind, Option<Station>)> {
-    let kind = table.read("kind", |field| field.choice(KINDS, &[]))?;
-    let station = table.read("station", |field| field.choice(STATIONS, &[]))?;
+    let kind = table.read("kind", |field| field.choice(KINDS))?;
+    let station = table.read("station", |field| field.choice(STATIONS))?;
     if let Some(&(_, own_kind, own_station)) = STANDARD.iter().find(|(standard, ..)| *standard == name) {
         let changed = match (kind, station) {
             (Some(kind), _) if kind != own_kind => "kind",

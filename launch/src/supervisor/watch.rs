@@ -67,8 +67,12 @@ impl<'a, 'p> Watch<'a, 'p> {
     ) -> Result<Self, BusError> {
         let Supervisor { options, bus, .. } = supervisor;
         let enabled = || launch.nodes.iter().filter(|node| node.enabled);
-        let slots: Vec<Slot> = enabled()
-            .filter(|node| node.machine == options.machine)
+        let here = || enabled().filter(|node| node.machine == options.machine);
+        for Node { name, .. } in here().filter(|node| node.manual) {
+            supervisor.say(&format!("{name} is left to you: start it with `idlehop node run {name} LAUNCH`"));
+        }
+        let slots: Vec<Slot> = here()
+            .filter(|node| !node.manual)
             .map(|node| Slot {
                 node,
                 state: State::Due(Instant::now()),
@@ -78,7 +82,8 @@ impl<'a, 'p> Watch<'a, 'p> {
             .collect();
         let mut inbox = Inbox::new(bus, 4096);
         inbox.subscribe(&topics::HEALTH, Input::Health)?;
-        let records = enabled().any(|node| node.kind == Kind::Recorder && node.command.is_none());
+        let records =
+            enabled().any(|node| node.kind == Kind::Recorder && node.command.is_none() && !node.manual);
         let runs = |station: &Station| enabled().any(|node| node.station == Some(*station));
         match [Station::Tx, Station::Rx].into_iter().find(runs) {
             _ if launch.duration.is_none() => {}

@@ -121,7 +121,7 @@ fn this_program() -> Result<PathBuf, Failure> {
 
 /// The run's folder, if the recorder is on this machine.
 fn claim_folder(launch: &Launch, options: &Options) -> Result<Option<PathBuf>, Failure> {
-    match launch.nodes.iter().find(|node| node.enabled && node.kind == Kind::Recorder) {
+    match launch.nodes.iter().find(|node| node.enabled && !node.manual && node.kind == Kind::Recorder) {
         Some(recorder) if recorder.machine == options.machine => {
             folder::claim(&lasting(launch, options.duration), options.out.clone()).map(Some)
         }

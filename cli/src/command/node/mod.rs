@@ -40,9 +40,9 @@ enum Action {
         #[arg(long)]
         json: bool,
     },
-    /// Run one node by hand, in a graph that was launched without it
+    /// Run one node by hand, in a graph that has it as `manual`, or was launched without it
     #[command(
-        after_help = "Example:\n  idlehop launch quick --set node.tx-belief.enabled=false &\n  idlehop node run tx-belief quick"
+        after_help = "Example:\n  idlehop launch quick --set node.tx-belief.manual=true &\n  idlehop node run tx-belief quick"
     )]
     Run {
         /// The node's name in the launch file
@@ -123,7 +123,7 @@ async fn by_hand(
         )));
     }
     if let Some(twin) = running.iter().find(|running| running.name == name) {
-        let advice = format!("launch with `--set node.{name}.enabled=false` to run it by hand");
+        let advice = format!("launch with `--set node.{name}.manual=true` to run it by hand");
         return Err(Failure::Run(format!("{name} is already running, as process {}: {advice}", twin.pid)));
     }
     let folder = (node.kind == Kind::Recorder).then(|| folder::claim(&launch, out)).transpose()?;
