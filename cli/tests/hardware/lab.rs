@@ -34,7 +34,8 @@ impl Lab {
         format!("{}{args}", self.prefix)
     }
 
-    fn device(&self, name: &str, args: &[&str]) -> String {
+    /// The virtual radio of this `name`, with further `args`.
+    pub fn device(&self, name: &str, args: &[&str]) -> String {
         let own = format!("driver=idlehop,air={},name={name}", self.folder.path().display());
         self.named(&[&[own.as_str()], args].concat().join(","))
     }

@@ -22,6 +22,7 @@ macro_rules! on_both_drivers {
     };
 }
 
+mod builtins;
 mod devices;
 #[allow(dead_code, reason = "the graph tests use the rest")]
 #[path = "../graph/harness.rs"]
@@ -32,3 +33,4 @@ mod link;
 mod log;
 mod safety;
 mod sandbox;
+mod tools;
