@@ -1,18 +1,10 @@
 // Watches a dashboard in headless Chromium, for cli/tests/graph/dashboard.rs: `node watch.js URL`.
 // It prints what it saw of the run as a line of JSON, and another once the next run shows at that address.
-// IDLEHOP_CHROMIUM names the browser, if it is not `chromium` on the PATH.
 
-import { existsSync } from "node:fs";
-import { delimiter, join } from "node:path";
-import { chromium } from "playwright-core";
+import { open } from "./open.js";
 
 const url = process.argv[2];
-const onPath = (process.env.PATH ?? "").split(delimiter).map((folder) => join(folder, "chromium"));
-const executablePath = process.env.IDLEHOP_CHROMIUM ?? onPath.find((path) => existsSync(path));
-if (!executablePath) throw new Error("there is no chromium on the PATH, and IDLEHOP_CHROMIUM is not set");
-
-const browser = await chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
-const page = await browser.newPage({ viewport: { width: 1280, height: 900 } });
+const { browser, page } = await open();
 page.setDefaultTimeout(170_000);
 const EACH_TICK = { polling: 250 };
 
