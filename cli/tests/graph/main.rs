@@ -11,10 +11,13 @@ mod laws;
 mod learning;
 mod link;
 mod machines;
+#[cfg(all(feature = "uhd", feature = "soapy"))]
+mod packages;
 mod paper;
 mod replay;
 mod report;
 mod sim;
+mod stored;
 mod supervision;
 mod tools;
 mod tune;

@@ -79,6 +79,7 @@ impl Settings {
 
 /// Where a run is recorded, and what of it.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Files {
     /// The run's folder. A recording that is already there is continued.
     pub folder: PathBuf,
@@ -88,6 +89,13 @@ pub struct Files {
     pub iq: bool,
     /// How to keep what the belief learns, if it does.
     pub learning: Option<Learning>,
+}
+
+impl Files {
+    /// A run of `launch` in `folder`, with no samples and no learning.
+    pub fn new(folder: PathBuf, launch: String) -> Self {
+        Self { folder, launch, iq: false, learning: None }
+    }
 }
 
 /// The text of `summary.json`.

@@ -52,8 +52,8 @@ pub(super) async fn run(context: &Context, assignment: &Assignment) -> Result<()
         }
         (Kind::Recorder, _) => {
             let folder = assignment.folder.clone().ok_or_else(|| setting("the recorder has no folder"))?;
-            let (resolved, learning) = (launch.resolved(), learning(launch));
-            let files = recorder::Files { folder, launch: resolved, iq: launch.record_iq, learning };
+            let mut files = recorder::Files::new(folder, launch.resolved());
+            (files.iq, files.learning) = (launch.record_iq, learning(launch));
             recorder::run(context, launch.metrics().map_err(setting)?, files).await
         }
         (Kind::Air, _) => air::run(context, air_settings(launch)).await,
