@@ -5,7 +5,7 @@ use std::time::Duration;
 use idlehop_launch::{Launch, parse_duration, parse_frequency};
 use idlehop_radio::Hertz;
 
-use crate::Failure;
+use crate::{Failure, print};
 
 #[derive(clap::Args)]
 pub struct LaunchArgs {
@@ -41,5 +41,12 @@ pub fn hertz(text: &str) -> Result<Hertz, String> {
     match plain.or_else(|| parse_frequency(&format!("{number}Hz")).ok()) {
         Some(hertz) => Ok(hertz),
         None => parse_frequency(text).map_err(|cause| cause.to_string()),
+    }
+}
+
+/// For a command that runs a built-in policy whatever the launch file's belief node is.
+pub fn warn_of_own_policy(launch: &Launch) {
+    if let Some(command) = launch.own_policy() {
+        print::note(&format!("warning: only `launch` runs `{command}`; this command uses a built-in policy"));
     }
 }

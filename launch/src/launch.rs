@@ -10,7 +10,7 @@ use idlehop_radio::modem;
 use crate::document::{self, Document};
 use crate::read::Activity;
 use crate::{Bus, LaunchError, Machine, Node, read};
-use crate::{Energy, Rendezvous};
+use crate::{Energy, Kind, Rendezvous};
 
 /// Everything that a run needs to know: the band, the MAC and the graph.
 #[derive(Clone, Debug)]
@@ -132,6 +132,12 @@ impl Launch {
     /// The node of this name, enabled or not.
     pub fn node(&self, name: &str) -> Option<&Node> {
         self.nodes.iter().find(|node| node.name == name)
+    }
+
+    /// The command line of the user's own program, if that advises a live link in place of [`Self::policy`].
+    pub fn own_policy(&self) -> Option<String> {
+        let belief = self.nodes.iter().find(|node| node.enabled && node.kind == Kind::Belief)?;
+        belief.command.as_ref().map(|words| words.join(" "))
     }
 
     /// What a policy is told.

@@ -80,6 +80,18 @@ fn tuned_for_collisions_it_beats_the_paper_and_its_best_burst() {
 }
 
 #[test]
+fn where_every_policy_collides_as_often_both_are_still_tuned() {
+    let channel = "[[channel]]\noff = [{ weight = 1, mean = '30s' }]\non = [{ weight = 1, mean = '30s' }]\n";
+    let launch = Launch::parse(&channel.repeat(3), "memoryless", &[]).unwrap();
+    let tuning = tuned(&launch, Objective::Switches, 0.1);
+    let untuned = shares(&under(Planner, &launch), &launch)[0];
+    let [switches, throughput, _] = shares(&tuning.chosen().launch, &launch);
+    assert!(switches <= untuned && throughput >= 0.98, "{switches} against {untuned}, at {throughput}");
+    assert!(tuning.chosen().collision_doubt > Some(0.01));
+    assert!(shares(&tuning.paper.launch, &launch)[0] < 0.5);
+}
+
+#[test]
 fn on_a_vacant_band_the_planner_does_not_help() {
     let launch = Launch::parse("format = 1\n[[channel]]\n[[channel]]", "vacant", &[]).unwrap();
     let tuning = tuned(&launch, Objective::Switches, 0.002);

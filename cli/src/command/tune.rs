@@ -3,14 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use idlehop_csa::PolicyKind;
-use idlehop_launch::{Launch, format_duration};
+use idlehop_launch::{Channel, Launch, format_duration};
 use idlehop_msgs::FORMAT;
 use idlehop_sim::simulator::{Metric, Progress, SimError};
 use idlehop_sim::tune::{Goal, Objective, Outcome, TuneError, Tuning, expected_runs, tune};
 use idlehop_view::with_interval;
 use serde_json::{Value, json};
 
-use crate::args::LaunchArgs;
+use crate::args::{self, LaunchArgs};
 use crate::output::{Kind, Output, plot_beside};
 use crate::{Failure, print, progress};
 
@@ -52,6 +52,13 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<(), Failure> {
     let launch = args.launch.load()?;
+    args::warn_of_own_policy(&launch);
+    let untold = |channel: &Channel| channel.model.laws().is_none() && channel.actual.laws().is_some();
+    if !launch.learn && launch.channels.iter().any(untold) {
+        print::note(
+            "warning: a channel with only `actual` is vacant to the belief; give it laws, or set belief.learn",
+        );
+    }
     let mut goal = Goal::default();
     (goal.keep, goal.effort, goal.seed) = (args.keep, args.effort, args.seed.unwrap_or(launch.seed));
     goal.minimize = match args.minimize {
@@ -139,7 +146,8 @@ fn table(tuning: &Tuning) -> String {
 fn conclusion(tuning: &Tuning) -> String {
     let (name, metric) = (tuning.goal.minimize.name(), tuning.goal.minimize.metric());
     let (planner, paper) = (change(&tuning.planner, metric), change(&tuning.paper, metric));
-    if !tuning.planner.confirmed {
+    let chosen = tuning.chosen();
+    let verdict = if !tuning.planner.confirmed {
         format!(
             "The planner does not help here: none of its settings could be shown to keep the constraints. \
              The file has `generalized` instead, with {name} at {paper}."
@@ -149,10 +157,15 @@ fn conclusion(tuning: &Tuning) -> String {
         format!("On fresh seeds the planner has {name} at {planner} and throughput at {throughput}.")
     } else {
         format!(
-            "The planner does not help here: it has {name} at {planner}, and `generalized` with its own \
-             backoff and pu_allow tuned has them at {paper}."
+            "The planner does not clearly help here: it has {name} at {planner}, and `generalized` with its \
+             own backoff and pu_allow tuned has them at {paper}. The file has `{}`.",
+            chosen.launch.policy
         )
-    }
+    };
+    let doubt = chosen.collision_doubt.map(|doubt| {
+        format!(" Collisions show no rise, to within {:.1}%; more --effort narrows that.", 100.0 * doubt)
+    });
+    verdict + &doubt.unwrap_or_default()
 }
 
 fn document(tuning: &Tuning, file: &Path, plot: Option<&Path>) -> Value {
@@ -163,6 +176,7 @@ fn document(tuning: &Tuning, file: &Path, plot: Option<&Path>) -> Value {
             "policy": outcome.launch.policy.to_string(),
             "set": set.collect::<Value>(),
             "confirmed": outcome.confirmed,
+            "collision_doubt": outcome.collision_doubt,
         });
         for metric in METRICS {
             result[metric.name()] = json!(outcome.runs.estimate(metric));

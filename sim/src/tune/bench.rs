@@ -19,6 +19,8 @@ const USUAL_CHECK: f64 = 1.6e6;
 const DEVIATIONS: f64 = 2.6;
 /// Collisions that are truly equal could never be shown not to rise. They may rise by less than this.
 const RESOLUTION: f64 = 0.01;
+/// A rise of this many standard errors is one that `sim` would show.
+const VISIBLE: f64 = 2.0;
 /// Stays within the 100 years that a trial may last.
 const LONGEST_RUN_S: f64 = 3e9;
 
@@ -40,25 +42,45 @@ impl Stage {
     }
 }
 
+/// What it takes to say that collisions have not risen.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Proof {
+    /// They are lower, or within [`RESOLUTION`], by a margin.
+    Margin,
+    /// The runs show no rise. No more can be asked where idle times have no memory, so that every policy
+    /// collides as often, and collisions are too few to count to a hundredth.
+    NoSign,
+}
+
 /// A metric over the baseline's.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Share {
     pub mean: f64,
     /// The standard deviation of one run's share.
     deviation: f64,
+    runs: usize,
 }
 
 impl Share {
+    /// The largest difference from the baseline that could be chance.
+    pub fn doubt(&self) -> f64 {
+        VISIBLE * self.deviation / (self.runs.max(1) as f64).sqrt()
+    }
+
     fn new(runs: &Runs, baseline: &Runs, metric: Metric) -> Self {
         let (own, base) = (runs.values(metric), baseline.values(metric));
         let average = |values: &[f64]| values.iter().sum::<f64>() / values.len().max(1) as f64;
         let (level, unit) = (average(&own), average(&base));
         if unit == 0.0 {
-            return Self { mean: if level == 0.0 { 1.0 } else { f64::INFINITY }, deviation: 0.0 };
+            return Self {
+                mean: if level == 0.0 { 1.0 } else { f64::INFINITY },
+                deviation: 0.0,
+                runs: own.len(),
+            };
         }
         let mean = level / unit;
         let squares: f64 = own.iter().zip(&base).map(|(own, base)| (own - mean * base).powi(2)).sum();
-        Self { mean, deviation: (squares / (own.len().max(2) - 1) as f64).sqrt() / unit }
+        Self { mean, deviation: (squares / (own.len().max(2) - 1) as f64).sqrt() / unit, runs: own.len() }
     }
 }
 
@@ -135,7 +157,14 @@ impl<'a> Bench<'a> {
     /// The outcome of the baseline, which is `launch`.
     pub fn baseline(&self, launch: Launch) -> Outcome {
         let runs = self.baselines[Stage::Confirm as usize].clone();
-        Outcome { launch, shares: Shares::new(&runs, &runs), runs, confirmed: true, tried: Vec::new() }
+        Outcome {
+            launch,
+            shares: Shares::new(&runs, &runs),
+            runs,
+            confirmed: true,
+            collision_doubt: None,
+            tried: Vec::new(),
+        }
     }
 
     pub fn measure(&self, stage: Stage, launches: &[Launch]) -> Result<Vec<(Runs, Shares)>, SimError> {
@@ -151,11 +180,24 @@ impl<'a> Bench<'a> {
     }
 
     /// Whether the constraints hold with this many `margins` to spare.
-    pub fn holds(&self, shares: &Shares, margins: f64) -> bool {
+    pub fn holds(&self, shares: &Shares, margins: f64, proof: Proof) -> bool {
         let spare = |share: Share| margins * self.margin * share.deviation;
-        let calm = shares.collisions.mean + spare(shares.collisions) <= 1.0 + RESOLUTION;
+        let collisions = shares.collisions;
+        let calm = collisions.mean + spare(collisions) <= 1.0 + RESOLUTION
+            || proof == Proof::NoSign && collisions.mean <= 1.0 + collisions.doubt();
         shares.throughput.mean - spare(shares.throughput) >= self.goal.keep
             && (calm || self.goal.minimize == Objective::Collisions)
+    }
+
+    /// By how much the search's few runs may overstate a setting's collisions.
+    pub fn search_doubt(&self) -> f64 {
+        let collisions = self.baselines[Stage::Confirm as usize].values(Metric::Collisions);
+        let count = collisions.len().max(2) as f64;
+        let mean = collisions.iter().sum::<f64>() / count;
+        let variance = collisions.iter().map(|one| (one - mean).powi(2)).sum::<f64>() / (count - 1.0);
+        // The setting's runs and the baseline's each bring that variance.
+        let error = (2.0 * variance / f64::from(Stage::Search.runs())).sqrt();
+        if mean > 0.0 { VISIBLE * error / mean } else { 0.0 }
     }
 
     fn simulate(&self, stage: Stage, launches: &[Launch]) -> Result<Vec<Runs>, SimError> {

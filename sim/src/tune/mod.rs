@@ -9,22 +9,20 @@ mod bench;
 mod plot;
 mod search;
 mod space;
+mod stages;
 
 use std::time::Duration;
 
 use idlehop_csa::PolicyKind;
 use idlehop_launch::Launch;
 
-use self::bench::{Bench, Shares, Stage};
-use self::space::{Point, Space};
+use self::bench::{Bench, Shares};
+use self::space::Space;
+use self::stages::optimize;
 use crate::simulator::{Metric, Progress, Runs, SimError};
 
-/// Halvings of each line that the best setting is moved along.
-const HALVINGS: u32 = 5;
-/// How much of a setting's distance from the safe one is kept at each attempt to confirm it.
-const RETREAT: [f64; 8] = [1.0, 0.975, 0.94, 0.88, 0.75, 0.55, 0.3, 0.0];
-/// The second stage asks for this many margins, so that the third mostly agrees.
-const CAUTION: f64 = 1.3;
+/// A `generalized` that is this much better than the planner is launched in its place.
+const CLEARLY_BETTER: f64 = 0.95;
 
 /// What to make small.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -103,6 +101,8 @@ pub struct Outcome {
     pub runs: Runs,
     /// Whether it keeps the constraints, with their margins.
     pub confirmed: bool,
+    /// If its collisions only show no rise, and have no margin: the share by which they could differ unseen.
+    pub collision_doubt: Option<f64>,
     shares: Shares,
     /// The settings of this policy that the search tried.
     tried: Vec<Shares>,
@@ -132,15 +132,22 @@ pub struct Tuning {
 }
 
 impl Tuning {
-    /// What to launch: the planner, unless it could not be confirmed.
+    /// What to launch: the planner, unless it could not be confirmed or clearly loses to `generalized`.
     pub fn chosen(&self) -> &Outcome {
-        if self.planner.confirmed { &self.planner } else { &self.paper }
+        let objective = |outcome: &Outcome| outcome.shares.objective(self.goal.minimize);
+        let loses = self.beats(&self.paper, &self.planner)
+            && objective(&self.paper) < CLEARLY_BETTER * objective(&self.planner);
+        if self.planner.confirmed && !loses { &self.planner } else { &self.paper }
     }
 
     /// Whether the planner is confirmed, and beats the tuned `generalized` by more than chance.
     pub fn planner_helps(&self) -> bool {
-        let gain = self.paper.runs.minus(&self.planner.runs, self.goal.minimize.metric());
-        self.planner.confirmed && gain.mean.zip(gain.ci95).is_some_and(|(mean, ci95)| mean > ci95)
+        self.planner.confirmed && self.beats(&self.planner, &self.paper)
+    }
+
+    fn beats(&self, one: &Outcome, other: &Outcome) -> bool {
+        let gain = other.runs.minus(&one.runs, self.goal.minimize.metric());
+        gain.mean.zip(gain.ci95).is_some_and(|(mean, ci95)| mean > ci95)
     }
 
     /// The trade-off between throughput and the objective, as an SVG file.
@@ -151,9 +158,7 @@ impl Tuning {
 
 /// About how many runs [`tune`] adds to its [`Progress`].
 pub fn expected_runs() -> u64 {
-    let settings = search::tries(PolicyKind::Planner) + search::tries(PolicyKind::Generalized);
-    let stages = [(Stage::Search, settings as u32), (Stage::Refine, 4 * HALVINGS), (Stage::Confirm, 3)];
-    stages.iter().map(|&(stage, settings)| u64::from(stage.runs() * (settings + 1))).sum()
+    stages::expected_runs()
 }
 
 /// Tunes `launch`, on all cores. The result depends on the arguments alone. `pu_allow` is never raised.
@@ -178,53 +183,4 @@ pub fn tune(launch: &Launch, goal: Goal, progress: &Progress) -> Result<Tuning, 
     let paper = if gains { paper } else { Outcome { tried: paper.tried, ..configured.clone() } };
     let (_, planner) = optimize(&bench, &Space::new(launch, PolicyKind::Planner), point)?;
     Ok(Tuning { goal, configured, paper, planner, duration: bench.duration() })
-}
-
-/// Takes one policy through the three stages. The search begins with `hint` among its settings.
-fn optimize(bench: &Bench<'_>, space: &Space<'_>, hint: Point) -> Result<(Point, Outcome), SimError> {
-    let (best, tried) = search::search(bench, space, hint)?;
-    let edge = refine(bench, space, best)?;
-    let mut retreats = RETREAT.iter().peekable();
-    loop {
-        let point = space.safe().towards(edge, retreats.next().copied().unwrap_or(0.0));
-        let launch = space.launch(point);
-        let (runs, shares) = bench.measure_one(Stage::Confirm, &launch)?;
-        let confirmed = bench.holds(&shares, 1.0);
-        if confirmed || retreats.peek().is_none() {
-            return Ok((point, Outcome { launch, runs, confirmed, shares, tried }));
-        }
-    }
-}
-
-/// Short runs place the edge of the constraints only roughly. This finds it on the line from the safe
-/// setting through `best`. That may end at a cliff, so it spends what is left on the one smooth setting.
-fn refine(bench: &Bench<'_>, space: &Space<'_>, best: Point) -> Result<Point, SimError> {
-    let near = space.safe().towards(best, 0.6);
-    let far = near.towards(best, 2.0);
-    let found = bisect(bench, space, (near, f64::INFINITY), far)?;
-    Ok(bisect(bench, space, found, space.boldest(found.0, bench.goal.minimize))?.0)
-}
-
-/// The best setting that holds between `start` and `far`, with its objective.
-fn bisect(
-    bench: &Bench<'_>,
-    space: &Space<'_>,
-    start: (Point, f64),
-    mut far: Point,
-) -> Result<(Point, f64), SimError> {
-    let (mut near, mut found) = (start.0, start);
-    for _ in 0..HALVINGS {
-        let middle = near.towards(far, 0.5);
-        let (_, shares) = bench.measure_one(Stage::Refine, &space.launch(middle))?;
-        if !bench.holds(&shares, CAUTION) {
-            far = middle;
-            continue;
-        }
-        near = middle;
-        let objective = shares.objective(bench.goal.minimize);
-        if objective < found.1 {
-            found = (middle, objective);
-        }
-    }
-    Ok(found)
 }

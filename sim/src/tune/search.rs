@@ -3,7 +3,7 @@
 use idlehop_csa::{PolicyKind, stream};
 use rand::{Rng, RngExt};
 
-use super::bench::{Bench, Shares, Stage};
+use super::bench::{Bench, Proof, Shares, Stage};
 use super::space::{BACKOFF, FRAMES, HORIZON, PATIENCE, Point, RISK, Space};
 use super::{Goal, Objective};
 use crate::simulator::SimError;
@@ -26,7 +26,15 @@ pub(super) fn search(
     bench: &Bench<'_>,
     space: &Space<'_>,
     hint: Point,
+    proof: Proof,
 ) -> Result<(Point, Vec<Shares>), SimError> {
+    /// The margin on collisions is known only later.
+    const COLLISION_ROOM: f64 = 0.03;
+    let collisions = match proof {
+        Proof::Margin => [1.0 - COLLISION_ROOM, 1.0],
+        Proof::NoSign => [1.0 + bench.search_doubt(); 2],
+    };
+    let cost = |shares: &Shares| cost(bench.goal, collisions, shares);
     let mut rng = stream(bench.goal.seed, &[STEPS]);
     let mut ranked: Vec<(Point, Shares)> = Vec::new();
     let mut points = sweeps(space, hint);
@@ -34,7 +42,7 @@ pub(super) fn search(
         let launches: Vec<_> = points.iter().map(|&point| space.launch(point)).collect();
         let measured = bench.measure(Stage::Search, &launches)?;
         ranked.extend(points.iter().zip(measured).map(|(&point, (_, shares))| (point, shares)));
-        ranked.sort_by(|a, b| cost(bench.goal, &a.1).total_cmp(&cost(bench.goal, &b.1)));
+        ranked.sort_by(|a, b| cost(&a.1).total_cmp(&cost(&b.1)));
         let done = ranked.len() as f64 / tries(space.policy) as f64;
         if done >= 1.0 {
             return Ok((ranked[0].0, ranked.into_iter().map(|(_, shares)| shares).collect()));
@@ -79,10 +87,10 @@ fn child(parents: &[Point], axes: usize, reach: f64, rng: &mut impl Rng) -> Poin
 }
 
 /// The logarithm of the objective, and a price on each constraint that is steep once it is broken.
-fn cost(goal: Goal, shares: &Shares) -> f64 {
-    /// The margins are known only later.
+/// Collisions cost a little above `aim`, and are broken above `limit`.
+fn cost(goal: Goal, [aim, limit]: [f64; 2], shares: &Shares) -> f64 {
+    /// The margin is known only later.
     const THROUGHPUT_ROOM: f64 = 0.002;
-    const COLLISION_ROOM: f64 = 0.03;
     // A share near 0 is no longer worth much throughput.
     let size = |share: f64| (share.min(1e3) + 0.02).ln();
     let (switches, collisions) = (shares.switches.mean, shares.collisions.mean.min(1e3));
@@ -91,8 +99,7 @@ fn cost(goal: Goal, shares: &Shares) -> f64 {
     throughput
         + match goal.minimize {
             Objective::Switches => {
-                let rise = collisions - 1.0;
-                size(switches) + 3.0 * (rise + COLLISION_ROOM).max(0.0) + 60.0 * rise.max(0.0)
+                size(switches) + 3.0 * (collisions - aim).max(0.0) + 60.0 * (collisions - limit).max(0.0)
             }
             Objective::Collisions => size(collisions) + 0.03 * size(switches),
         }

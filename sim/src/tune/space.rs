@@ -99,6 +99,13 @@ impl<'a> Space<'a> {
         }
     }
 
+    /// The file's own timing, under this policy with its default settings.
+    pub fn untuned(&self) -> Launch {
+        let mut launch = self.launch.clone();
+        (launch.policy, launch.planner) = (self.policy, PlannerSettings::default());
+        launch
+    }
+
     pub fn launch(&self, point: Point) -> Launch {
         let Point(place) = point.clamped();
         let mut launch = self.launch.clone();
