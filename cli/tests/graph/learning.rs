@@ -81,7 +81,7 @@ fn the_model_survives_kills_and_nonsense_and_is_left_as_a_launch_file() {
         |file| json_of(&["sim", file, "--policy", "round-robin", "--duration", "100s"])["results"].take();
     assert_eq!(blind(learned)[0]["throughput"], blind(&file)[0]["throughput"]);
     let again = Graph::launch(learned, &[MAX_SPEED, &["--duration", "1s"]]).summary();
-    assert!(again["frames_sent"].as_u64() > Some(0));
+    assert!(again["frames_sent"].as_u64() > Some(0) && again["messages_lost"] == 0, "{again}");
 }
 
 #[test]

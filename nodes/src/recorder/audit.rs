@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use idlehop_msgs::{Gap, Header, Health, Status, Summary};
+use idlehop_msgs::{Gap, Header, Health, Status, Summary, topics};
 
 use super::Traffic;
 
@@ -41,8 +41,12 @@ impl Audit {
         }
         let stream = self.streams.entry((topic.into(), header.sender.clone())).or_insert(Stream {
             incarnation: header.incarnation,
-            // Heartbeats begin before the start barrier, when the recorder may not be there yet.
-            next_seq: if topic.starts_with("graph/") { header.seq } else { 0 },
+            // These begin before the start barrier, when the recorder may not be there yet.
+            next_seq: if topic.starts_with("graph/") || topic == topics::MODEL.name() {
+                header.seq
+            } else {
+                0
+            },
             messages: 0,
         });
         let expected = if stream.incarnation == header.incarnation { stream.next_seq } else { 0 };
