@@ -32,7 +32,16 @@ impl<I: Send + 'static> Inbox<I> {
         topic: &Topic<T>,
         wrap: impl Fn(Message<T>) -> I + Send + Sync + 'static,
     ) -> Result<(), BusError> {
-        self.feed(topic.name(), Box::new(move |bytes| Message::decode(bytes).map(&wrap).map(Some)))
+        self.subscribe_some(topic, move |message| Some(wrap(message)))
+    }
+
+    /// Feeds the inbox with the messages on `topic` that `pick` accepts. The others take no room in it.
+    pub fn subscribe_some<T: DeserializeOwned>(
+        &mut self,
+        topic: &Topic<T>,
+        pick: impl Fn(Message<T>) -> Option<I> + Send + Sync + 'static,
+    ) -> Result<(), BusError> {
+        self.feed(topic.name(), Box::new(move |bytes| Message::decode(bytes).map(&pick)))
     }
 
     /// Feeds the inbox with what `read` makes of the bytes on `topic`.

@@ -4,7 +4,9 @@ mod operator;
 #[cfg(test)]
 mod tests;
 
-use idlehop_csa::Timing;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use idlehop_csa::{Time, Timing};
 use idlehop_msgs::{Command, Inbox, Outcome, RadioEvent, Station, topics};
 use idlehop_radio::modem::Phy;
 use idlehop_radio::{Hertz, Radio};
@@ -42,6 +44,22 @@ impl Link {
     }
 }
 
+/// The id and start of the command that was queued last, until the next answer. That answer also serves
+/// its repeats, which would fill the queue while a simulated radio waits for the air.
+#[derive(Clone, Default)]
+struct Unanswered(Arc<Mutex<Option<(u64, Time)>>>);
+
+impl Unanswered {
+    fn admit(&self, command: Command) -> Option<Command> {
+        let key = (command.id, command.start);
+        (self.0.lock().unwrap_or_else(PoisonError::into_inner).replace(key) != Some(key)).then_some(command)
+    }
+
+    fn clear(&self) {
+        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = None;
+    }
+}
+
 /// Runs `station`'s radio until it is stopped. Without `allow_transmit`, it waits each burst out.
 pub async fn run(
     context: &Context,
@@ -52,7 +70,9 @@ pub async fn run(
 ) -> Result<(), NodeError> {
     let (ring, bus) = (topics::ring(station), context.bus());
     let mut commands = Inbox::<Command>::new(bus, 64);
-    commands.subscribe(&ring.command, |command| command.body)?;
+    let unanswered = Unanswered::default();
+    let arrivals = unanswered.clone();
+    commands.subscribe_some(&ring.command, move |command| arrivals.admit(command.body))?;
     let (mut windows, mut events) = (bus.publisher(&ring.iq)?, bus.publisher(&ring.event)?);
     let timekeeper = Timekeeper::start(context)?;
     let _presence = context.ready().await?;
@@ -62,8 +82,7 @@ pub async fn run(
     let mut operator = Operator::new(link, allow_transmit, clock == AIR_CLOCK);
     blocking(move || {
         let mut last: Option<(Command, Answer)> = None;
-        let mut queued = None;
-        while let Some(command) = queued.take().or_else(|| runtime.block_on(context.next(&mut commands))) {
+        while let Some(command) = runtime.block_on(context.next(&mut commands)) {
             timekeeper.read(&clock, radio.as_mut())?;
             // A repeat means that the answer was lost, here or further round the ring.
             let answer = match last.take() {
@@ -73,8 +92,7 @@ pub async fn run(
             if let Outcome::Fault { reason } = &answer.outcome {
                 context.bus().refuse(ring.command.name(), reason);
             }
-            // Repeats that came meanwhile are answered by this.
-            queued = std::iter::from_fn(|| commands.try_next()).find(|next| *next != command);
+            unanswered.clear();
             if let Some(window) = &answer.window {
                 windows.publish(&clock, answer.time, window)?;
             }

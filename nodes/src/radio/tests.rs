@@ -127,3 +127,21 @@ fn senseless_commands_are_refused_and_take_no_time() {
         assert_eq!(radio.now, ms(40));
     }
 }
+
+#[test]
+fn repeats_take_no_room_until_their_command_is_answered() {
+    let unanswered = super::Unanswered::default();
+    let command = |id| Command {
+        id,
+        channel: ChannelId(0),
+        frequency: Hertz(1e9),
+        start: Time::ZERO,
+        action: Action::Wait,
+    };
+    let admitted = |ids: &[u64]| {
+        ids.iter().filter_map(|&id| Some(unanswered.admit(command(id))?.id)).collect::<Vec<_>>()
+    };
+    assert_eq!(admitted(&[1, 1, 1, 2, 2]), [1, 2]);
+    unanswered.clear();
+    assert_eq!(admitted(&[2, 2]), [2]);
+}
