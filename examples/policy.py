@@ -29,9 +29,12 @@ def main() -> None:
     with zenoh.open(zenoh.Config.from_json5(json.dumps(config))) as session:
         # A verdict is repeated until it is answered, so it does not matter that the graph starts first.
         verdicts = session.declare_subscriber(f"{PREFIX}/tx/sensing")
+        advice: dict[str, Any] = {"id": None}
         for sample in verdicts:
             verdict = json.loads(sample.payload.to_bytes())
-            session.put(f"{PREFIX}/tx/advice", json.dumps({"id": verdict["id"], "next": advise(verdict)}))
+            if verdict["id"] != advice["id"]:
+                advice = {"id": verdict["id"], "next": advise(verdict)}
+            session.put(f"{PREFIX}/tx/advice", json.dumps(advice))
 
 
 if __name__ == "__main__":

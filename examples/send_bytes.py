@@ -13,6 +13,8 @@ TRIES = 60
 
 
 def main() -> None:
+    if len(sys.argv) not in (3, 4):
+        sys.exit(__doc__)
     graph, message = sys.argv[1], sys.argv[2].encode()
     endpoint = sys.argv[3] if len(sys.argv) > 3 else "tcp/127.0.0.1:7447"
     config = {"mode": "client", "connect": {"endpoints": [endpoint]}, "scouting": {"multicast": {"enabled": False}}}

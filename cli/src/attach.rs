@@ -111,7 +111,10 @@ impl GraphArgs {
         found.retain(|one| self.graph.as_ref().is_none_or(|name| name == graph(one)));
         match (found.pop(), &self.graph) {
             (Some(one), _) if found.is_empty() => Ok(one),
-            (Some(_), _) => Err(Failure::Input(format!(
+            (Some(_), Some(name)) => Err(Failure::Input(format!(
+                "several graphs are called `{name}` ({list}): pick one with --connect"
+            ))),
+            (Some(_), None) => Err(Failure::Input(format!(
                 "several graphs run {place} ({list}): pick one with --graph or --connect"
             ))),
             (None, Some(name)) if !list.is_empty() => {

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::path::PathBuf;
 use std::str::FromStr;
+use std::time::Duration;
 
 use idlehop_radio::Tuning;
 
@@ -27,6 +28,8 @@ pub struct Node {
     pub manual: bool,
     /// How many restarts a minute the graph bears.
     pub max_restarts: u32,
+    /// How long it may be silent, or owe an answer, before it is restarted.
+    pub hung_after: Duration,
     /// A program and its arguments, to run in place of the built-in node.
     pub command: Option<Vec<String>>,
     /// Where `command` runs.

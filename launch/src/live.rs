@@ -9,7 +9,7 @@ use idlehop_radio::detector::MIN_WINDOW;
 use idlehop_radio::modem::{self, Phy, PhyError};
 
 use crate::Rendezvous;
-use crate::{Device, Launch, LaunchError, format_duration};
+use crate::{Device, Encoding, Launch, LaunchError, Node, format_duration};
 
 const MAX_WINDOW: u64 = 1 << 21;
 const MAX_CHANNELS: usize = 256;
@@ -29,13 +29,20 @@ impl Launch {
     /// What [`Self::check_live`] refuses, and settings that are likely to disappoint.
     pub fn warnings(&self) -> Vec<String> {
         let all = self.phy().err().into_iter().chain(self.past_live_limits()).chain(self.short_timeout());
-        let all = all.chain(self.idle_learning());
+        let all = all.chain(self.idle_learning()).chain(self.unreadable_bus());
         all.map(|warning| warning.to_string()).chain(self.shared_devices()).collect()
     }
 
     fn idle_learning(&self) -> Option<LaunchError> {
         let cause = format!("`{}` does not choose by the channels' laws, so nothing is learned", self.policy);
         (self.learn && !self.learns()).then(|| self.document.blame(&["belief.learn"], &cause))
+    }
+
+    fn unreadable_bus(&self) -> Option<LaunchError> {
+        let replaced = |node: &&Node| node.enabled && node.command.is_some() && node.kind != Kind::Program;
+        let node = self.nodes.iter().find(replaced).filter(|_| self.bus.encoding == Encoding::Bincode)?;
+        let cause = "this program will be sent bincode; unless it reads that, set bus.encoding = \"json\"";
+        Some(self.document.blame(&[&format!("node.{}.command", node.name)], cause))
     }
 
     fn phy(&self) -> Result<Phy, LaunchError> {

@@ -233,6 +233,7 @@ impl Writer {
         self.raw("enabled", node.enabled || node.left_out);
         self.raw("manual", node.manual);
         self.raw("max_restarts", node.max_restarts);
+        self.string("hung_after", format_duration(node.hung_after));
         if let Some(command) = &node.command {
             self.raw("command", list(command.iter().map(|word| quote(word))));
         }

@@ -182,6 +182,7 @@ fn node() -> Value {
         ("enabled", plain("boolean", "Whether it is part of the graph")),
         ("manual", plain("boolean", "Whether the graph waits for you to start it with `idlehop node run`")),
         ("max_restarts", plain("integer", "How many restarts a minute the graph bears")),
+        ("hung_after", quantity(TIME, "How long it may be silent, or owe an answer, before it is restarted")),
         ("command", list(json!({ "type": "string" }), "Your own program, in its place")),
         ("directory", plain("string", "Where `command` runs")),
         ("device", device.clone()),

@@ -163,7 +163,7 @@ pub struct Advice {
 
 /// What a policy advises.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
 #[non_exhaustive]
 pub enum Next {
     /// Send a burst here, then sense here again.

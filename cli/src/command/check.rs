@@ -119,7 +119,7 @@ fn as_json(launch: &Launch, derived: &Derived) -> Value {
     let node = |node: &Node| {
         json!({
             "name": node.name, "kind": word(node.kind), "station": node.station.map(word),
-            "machine": node.machine, "enabled": node.enabled, "command": node.command,
+            "machine": node.machine, "enabled": node.enabled, "manual": node.manual, "command": node.command,
             "devices": node.devices.iter().map(Device::to_string).collect::<Vec<_>>(),
             "allow_transmit": node.allow_transmit,
         })
@@ -153,7 +153,7 @@ fn as_text(launch: &Launch, derived: &Derived) -> String {
     let values = [
         ("seed", launch.seed.to_string()),
         ("duration", launch.duration.map_or("until stopped".into(), format_duration)),
-        ("policy", launch.policy.to_string()),
+        ("policy", launch.own_policy().unwrap_or_else(|| launch.policy.to_string())),
         ("laws", if launch.learns() { "learned while running" } else { "as given" }.into()),
         ("rendezvous", word(launch.rendezvous)),
         ("N_frame", launch.timing.n_frame().to_string()),

@@ -6,7 +6,7 @@ use idlehop_csa::{ChannelId, Occupancy, PolicyKind, Time, Verdict};
 use idlehop_launch::{Launch, format_duration, parse_duration};
 use serde_json::json;
 
-use crate::args::LaunchArgs;
+use crate::args::{LaunchArgs, warn_of_own_policy};
 use crate::{Failure, print};
 
 /// Print each channel's idle probability after some verdicts
@@ -31,6 +31,7 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<(), Failure> {
     let mut launch = args.launch.load()?;
+    warn_of_own_policy(&launch);
     launch.policy = args.policy.unwrap_or(launch.policy);
     if launch.policy == PolicyKind::Clairvoyant {
         let cause = "clairvoyant reads the primary users' future, so it is for `idlehop sim` only; name \

@@ -29,6 +29,7 @@ enum Action {
     /// Print a topic's messages, one JSON value a line
     #[command(after_help = "Example:\n  idlehop topic echo metrics/summary --once")]
     Echo {
+        /// Its name within the graph, as `idlehop topic list` prints it
         #[arg(value_parser = find)]
         topic: AnyTopic,
         /// Stop after one message
@@ -38,6 +39,7 @@ enum Action {
     /// Print how often a topic's messages come, once a second
     #[command(after_help = "Example:\n  idlehop topic hz tx/sensing")]
     Hz {
+        /// Its name within the graph, as `idlehop topic list` prints it
         #[arg(value_parser = find)]
         topic: AnyTopic,
         /// Stop after one figure
@@ -50,6 +52,7 @@ enum Action {
     /// Publish one message
     #[command(after_help = "Example:\n  idlehop topic pub tx/payload '\"hello\"'")]
     Pub {
+        /// Its name within the graph, as `idlehop topic list` prints it
         #[arg(value_parser = find)]
         topic: AnyTopic,
         /// The message; for a payload, a string or a list of bytes

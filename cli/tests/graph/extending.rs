@@ -87,6 +87,11 @@ fn the_python_policy_runs_the_link_and_its_recording_reads_into_a_table() {
     let table = stdout(example("read_run.py").arg(graph.run_folder().join("run.mcap")).output().unwrap());
     assert_eq!(table.lines().count(), 1 + graph.recorded("tx/sensing").len());
     assert!(table.contains(",idle,") && table.contains(",busy,"));
+
+    let (whole, cut) =
+        (std::fs::read(graph.run_folder().join("run.mcap")).unwrap(), graph.run_folder().join("cut.mcap"));
+    std::fs::write(&cut, &whole[..whole.len() - 100]).unwrap();
+    assert_eq!(stdout(example("read_run.py").arg(cut).output().unwrap()), table);
 }
 
 #[test]
@@ -138,5 +143,26 @@ policy.main()
             pair[0]["sensed"]["state"] == "idle" && pair[1]["burst"]["frames"].as_u64() <= Some(5),
             "{pair:?}"
         );
+    }
+}
+
+#[test]
+fn a_policy_that_never_answers_is_told_what_it_lacks() {
+    let (file, _folder) = launch_file(
+        r#"include = ["quick"]
+        [node.tx-belief]
+        command = ["sh", "-c", 'echo "  unbuffered=$PYTHONUNBUFFERED"; sleep 1000']
+        max_restarts = 0
+        hung_after = "2s""#,
+    );
+    let mut graph = Graph::launch(&file, &[LIGHT]);
+    let (status, log) = graph.launcher.finish();
+    assert_eq!(status, Some(1), "{log}");
+    for words in [
+        "unless it reads that, set bus.encoding",
+        "[tx-belief]   unbuffered=1",
+        "error: tx-belief has given no valid answer for 2s (node.tx-belief.hung_after)",
+    ] {
+        assert!(log.contains(words), "{words}: {log}");
     }
 }

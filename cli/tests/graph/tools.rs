@@ -31,9 +31,16 @@ fn tools_find_each_of_two_graphs_by_its_name() {
 }
 
 #[test]
-fn a_node_that_is_run_by_hand_completes_the_ring() {
+fn a_ring_says_what_it_waits_for_until_a_node_that_is_run_by_hand_completes_it() {
     let mut graph =
         Graph::launch("quick", &[LIGHT, &["--duration", "2s", "--set", "node.tx-belief.enabled=false"]]);
+    graph.launcher.await_line("tx-mac waits for its belief");
+    let advice =
+        |next: &str| graph.tool(&["topic", "pub", "tx/advice", &format!(r#"{{"id": 99, "next": {next}}}"#)]);
+    let misspelt = advice(r#"{"sense": {"channel": 0, "after": 5}}"#).output().unwrap();
+    assert!(String::from_utf8_lossy(&misspelt.stderr).contains("unknown field `after`"), "{misspelt:?}");
+    stdout(advice(r#"{"send": {"frames": 1}}"#).output().unwrap());
+    graph.launcher.await_line("its `id` is 99, and the verdict's is 1");
     let _belief = Process::spawn(graph.tool(&["node", "run", "tx-belief", "quick"]).args(LIGHT));
     assert!(graph.summary()["frames_received"].as_u64() > Some(10));
 }

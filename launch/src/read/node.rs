@@ -1,10 +1,11 @@
 //! `[node.*]`: the standard graph, the file's changes to it, and which nodes can run together.
 
 use std::path::Path;
+use std::time::Duration;
 
 use idlehop_radio::Hertz;
 
-use super::{identifier, keys};
+use super::{DAY, identifier, keys};
 use crate::document::{Field, Table};
 use crate::error::{Result, clip, nearest, suggestion};
 use crate::names::{KINDS, STATIONS, spell};
@@ -13,6 +14,9 @@ use crate::{Device, Machine, Node, Tuning, ValueError};
 use crate::{Kind, Station};
 
 const MAX_NODES: usize = 128;
+const HUNG: Duration = Duration::from_secs(5);
+/// Four heartbeats.
+const LEAST_HUNG: Duration = Duration::from_secs(2);
 
 const STANDARD: [(&str, Kind, Option<Station>); 10] = [
     ("tx-radio", Kind::Radio, Some(Station::Tx)),
@@ -27,8 +31,17 @@ const STANDARD: [(&str, Kind, Option<Station>); 10] = [
     ("air", Kind::Air, None),
 ];
 
-const COMMON_KEYS: &[&str] =
-    &["kind", "station", "machine", "enabled", "manual", "max_restarts", "command", "directory"];
+const COMMON_KEYS: &[&str] = &[
+    "kind",
+    "station",
+    "machine",
+    "enabled",
+    "manual",
+    "max_restarts",
+    "hung_after",
+    "command",
+    "directory",
+];
 const DEVICE_KEYS: &[&str] = &[
     "device",
     "devices",
@@ -102,6 +115,7 @@ fn node(name: &str, table: &Table<'_>, machines: &[Machine], channels: usize) ->
         enabled: table.read("enabled", Field::flag)?.unwrap_or(true),
         manual: table.read("manual", Field::flag)?.unwrap_or(false),
         max_restarts: table.read("max_restarts", |field| field.whole(10_000))?.map_or(5, |n| n as u32),
+        hung_after: table.read("hung_after", |field| field.duration(LEAST_HUNG..=DAY))?.unwrap_or(HUNG),
         command,
         directory,
         devices: devices(table, kind, channels)?,

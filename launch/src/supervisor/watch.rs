@@ -13,12 +13,13 @@ use super::child::{Child, Exit};
 use super::peers::Peers;
 use super::restarts::Restarts;
 use super::{Brief, EXIT_COMPLETE, EXIT_HOPELESS, EXIT_REFUSED, Supervisor};
-use crate::{Launch, Node};
+use crate::{Launch, Node, format_duration};
 
 /// Silence is counted in ticks, not by the clock, so that a suspended launcher blames nobody.
 const TICK: Duration = Duration::from_millis(50);
-const HUNG: Duration = Duration::from_secs(5);
-/// What a node is given on top of that for its first heartbeat.
+/// A wait this long for a node that this launcher does not run is worth a line in the log.
+const NOTABLE: Duration = Duration::from_secs(2);
+/// What a node is given on top of its `hung_after` for its first heartbeat.
 const START_UP: Duration = Duration::from_secs(10);
 /// How long a node has after each of SIGINT, SIGTERM and SIGKILL.
 const GRACE: Duration = Duration::from_millis(800);
@@ -44,6 +45,10 @@ struct Slot<'a> {
     state: State,
     starts: u32,
     restarts: Restarts,
+    /// Why the launcher is killing it.
+    hung: Option<String>,
+    /// The log has said that it waits for a node which is not run here.
+    told: bool,
 }
 
 pub(super) struct Watch<'a, 'p> {
@@ -78,6 +83,8 @@ impl<'a, 'p> Watch<'a, 'p> {
                 state: State::Due(Instant::now()),
                 starts: 0,
                 restarts: Restarts::default(),
+                hung: None,
+                told: false,
             })
             .collect();
         let mut inbox = Inbox::new(bus, 4096);
@@ -126,6 +133,7 @@ impl<'a, 'p> Watch<'a, 'p> {
     fn on_tick(&mut self) -> Option<Ending> {
         let now = Instant::now();
         for index in 0..self.slots.len() {
+            let hung_after = self.slots[index].node.hung_after;
             match &mut self.slots[index].state {
                 State::Due(due) if *due <= now => {
                     if let Err(cause) = self.start(index) {
@@ -137,7 +145,7 @@ impl<'a, 'p> Watch<'a, 'p> {
                 }
                 State::Running { age, heard_at, .. } => {
                     *age += TICK;
-                    if *age > *heard_at + HUNG {
+                    if *age > *heard_at + hung_after {
                         self.kill_hung(index, "has been silent");
                     }
                 }
@@ -178,13 +186,11 @@ impl<'a, 'p> Watch<'a, 'p> {
         let slot = &mut self.slots[index];
         // What it was blamed for may have been its predecessor's doing.
         if let State::Running { child, age, heard_at } = &mut slot.state
-            && *age >= HUNG
+            && *age >= slot.node.hung_after
         {
-            self.supervisor.say(&format!(
-                "{} {symptom} for {} s, and is taken for hung",
-                slot.node.name,
-                HUNG.as_secs()
-            ));
+            let symptom = format!("{symptom} for {}", format_duration(slot.node.hung_after));
+            self.supervisor.say(&format!("{} {symptom}, and is taken for hung", slot.node.name));
+            slot.hung = Some(symptom);
             child.signal(Signal::SIGKILL);
             (*age, *heard_at) = (Duration::ZERO, START_UP);
         }
@@ -193,17 +199,24 @@ impl<'a, 'p> Watch<'a, 'p> {
     fn on_input(&mut self, input: Input) -> Option<Ending> {
         match input {
             Input::Health(Message { header, body }) => {
-                let slot = self.slots.iter_mut().find(|slot| slot.node.name == header.sender)?;
+                let sender = self.slots.iter().position(|slot| slot.node.name == header.sender)?;
+                let slot = &mut self.slots[sender];
                 if let State::Running { age, heard_at, .. } = &mut slot.state {
                     *heard_at = *age;
                 }
                 let (station, waiting) = (slot.node.station, body.waiting?);
-                let debtor = self
-                    .slots
-                    .iter()
-                    .position(|slot| (slot.node.station, slot.node.kind) == (station, waiting.on))?;
-                if Duration::from_millis(waiting.overdue_ms) > HUNG {
-                    self.kill_hung(debtor, "has not answered");
+                let overdue = Duration::from_millis(waiting.overdue_ms);
+                let owes = |slot: &Slot| (slot.node.station, slot.node.kind) == (station, waiting.on);
+                match self.slots.iter().position(owes) {
+                    Some(debtor) if overdue > self.slots[debtor].node.hung_after => {
+                        self.kill_hung(debtor, "has given no valid answer");
+                    }
+                    None if overdue > NOTABLE && !std::mem::replace(&mut self.slots[sender].told, true) => {
+                        let (name, kind) = (&header.sender, waiting.on);
+                        self.supervisor
+                            .say(&format!("{name} waits for its {kind}, which this launcher does not run"));
+                    }
+                    _ => {}
                 }
                 None
             }
@@ -217,7 +230,7 @@ impl<'a, 'p> Watch<'a, 'p> {
     fn on_exit(&mut self, index: usize, exit: Exit) -> Option<Ending> {
         let slot = &mut self.slots[index];
         slot.state = State::Ended;
-        let name = &slot.node.name;
+        let (name, hung) = (&slot.node.name, slot.hung.take());
         match exit.code() {
             Some(EXIT_COMPLETE) => return Some(Ending::Finished),
             Some(EXIT_HOPELESS) => {
@@ -235,7 +248,11 @@ impl<'a, 'p> Watch<'a, 'p> {
         }
         let (now, limit) = (Instant::now(), slot.node.max_restarts);
         let Some(wait) = slot.restarts.on_death(now, limit) else {
-            let cause = format!("{name} {}, and has had its {limit} restarts for this minute", exit.manner());
+            let manner = match hung {
+                Some(symptom) => format!("{symptom} (node.{name}.hung_after)"),
+                None => exit.manner(),
+            };
+            let cause = format!("{name} {manner}, and has had its {limit} restarts for this minute");
             return Some(Ending::Failed(cause + &exit.last_words()));
         };
         self.supervisor.say(&format!("{name} {}; restarting it in {} ms", exit.manner(), wait.as_millis()));

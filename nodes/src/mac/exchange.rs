@@ -139,7 +139,9 @@ impl<'a> Exchange<'a> {
             }
             self.commands.publish(&self.clock, issued_at, &command)?;
             self.tell()?;
-            let repeat = (debt.1.max(Instant::now()) + PATIENCE).min(Instant::now() + LONGEST_SILENCE);
+            // A slow policy that works through every repeat must not fall ever further behind.
+            let patience = if debt.0 == Kind::Belief { PATIENCE.max(debt.1.elapsed()) } else { PATIENCE };
+            let repeat = (debt.1.max(Instant::now()) + patience).min(Instant::now() + LONGEST_SILENCE);
             loop {
                 // A simulated radio waits for the air, which waits for anyone. That is not its fault.
                 let blameless = debt.0 == Kind::Radio && (self.clock.is_empty() || self.in_lock_step());
@@ -170,6 +172,10 @@ impl<'a> Exchange<'a> {
                 answers.sensing = Some(sensing);
             }
             Input::Advice(advice) if advice.id == command.id => answers.advice = Some(advice),
+            Input::Advice(Advice { id, .. }) if id == 0 || id > command.id => {
+                let cause = format_args!("its `id` is {id}, and the verdict's is {}", command.id);
+                self.context.bus().refuse(topics::ADVICE.name(), cause);
+            }
             // A late repeat of an earlier answer.
             _ => {}
         }

@@ -35,8 +35,10 @@ impl Console {
     pub fn log(&self) -> Log {
         let items = self.items.clone();
         Arc::new(move |speaker, line| {
+            // The log pads its shorter levels. Other indentation stays, as a traceback needs.
+            let padded = line.starts_with(" INFO ") || line.starts_with(" WARN ");
             // A node's output must not steer the terminal.
-            let line = line.trim_start().replace(|c: char| c.is_control() && c != '\t', " ");
+            let line = line[usize::from(padded)..].replace(|c: char| c.is_control() && c != '\t', " ");
             let _ = items.try_send(Item::Line(format!("[{speaker}] {line}")));
         })
     }

@@ -129,7 +129,10 @@ fn claim_folder(launch: &Launch, options: &Options) -> Result<Option<PathBuf>, F
             (options.log)("launch", &format!("the run is recorded on machine {}", recorder.machine));
             Ok(None)
         }
-        None => Ok(None),
+        None => {
+            (options.log)("launch", "it starts no recorder, so it writes no files and may have no summary");
+            Ok(None)
+        }
     }
 }
 

@@ -34,9 +34,17 @@ pub(super) async fn run(
         .env("IDLEHOP_NODE", &node.name)
         .env("IDLEHOP_ENDPOINT", endpoint)
         .env("IDLEHOP_INCARNATION", incarnation.to_string());
-    // Another machine may not have the launch file's folder.
-    if let Some(directory) = node.directory.as_ref().filter(|directory| directory.is_dir()) {
-        command.current_dir(directory);
+    // Python would hold back what it prints into a pipe, and lose it when it is stopped.
+    command.env("PYTHONUNBUFFERED", "1");
+    match &node.directory {
+        Some(directory) if directory.is_dir() => {
+            command.current_dir(directory);
+        }
+        // Another machine may not have the launch file's folder.
+        Some(directory) => {
+            tracing::warn!("there is no folder {}, so it runs in the launcher's", directory.display())
+        }
+        None => {}
     }
     let mut child =
         command.spawn().map_err(|cause| NodeError::Setting(format!("cannot run `{program}`: {cause}")))?;

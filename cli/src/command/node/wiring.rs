@@ -20,7 +20,11 @@ pub(super) async fn run(context: &Context, assignment: &Assignment) -> Result<()
     match (node.kind, node.station) {
         (Kind::Radio, Some(station)) => {
             let device = open(context, assignment, 0).await?;
-            let allowed = node.allow_transmit || node.devices == [Device::Sim];
+            let allowed = match node.devices[0] {
+                Device::Sim => true,
+                Device::File(_) => false,
+                _ => node.allow_transmit,
+            };
             radio::run(context, station, link, device, allowed).await
         }
         (Kind::Sensor, Some(station)) => {

@@ -13,7 +13,7 @@ use idlehop_sim::simulator::{Progress, SimError, Trial, simulate};
 
 use self::output::Row;
 use self::sweep::{Point, Sweep};
-use crate::args::{LaunchArgs, positive_duration};
+use crate::args::{LaunchArgs, positive_duration, warn_of_own_policy};
 use crate::{Failure, print, progress};
 
 /// With no duration, a run lasts this many times `pu_allow`.
@@ -61,6 +61,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
     args.report.as_deref().map(idlehop_launch::report::check_target).transpose()?;
     let points = sweep::grid(&args.sweep)?;
     let trials = trials(&args, &points)?;
+    trials.iter().take(1).for_each(|trial| warn_of_own_policy(trial.launch()));
     let runs = trials.len() as u64 * u64::from(args.runs);
     if runs > MAX_RUNS_IN_ALL {
         return Err(Failure::Input(format!(
