@@ -48,7 +48,18 @@ impl Handle {
 /// Serves the dashboard of `launch`, which sees what is published on `bus` from this call on. It prints
 /// nothing: see [`Handle::notes`].
 pub async fn serve(bus: &Bus, launch: &Launch, address: Option<&Address>) -> Result<Handle, Failure> {
-    let (bus, setup, address) = (bus.clone(), setup(launch)?, address.cloned());
+    start(bus, setup(launch)?, address).await
+}
+
+/// The same for a recording of `launch`.
+pub async fn serve_replay(bus: &Bus, launch: &Launch, address: Option<&Address>) -> Result<Handle, Failure> {
+    let mut setup = setup(launch)?;
+    setup.is_replay = true;
+    start(bus, setup, address).await
+}
+
+async fn start(bus: &Bus, setup: Setup, address: Option<&Address>) -> Result<Handle, Failure> {
+    let (bus, address) = (bus.clone(), address.cloned());
     // Looking a host up may block.
     let started = tokio::task::spawn_blocking(move || Dashboard::start(&bus, setup, address.as_ref())).await;
     match started.map_err(|crash| Failure::Run(crash.to_string()))? {
@@ -63,7 +74,7 @@ pub async fn serve(bus: &Bus, launch: &Launch, address: Option<&Address>) -> Res
 fn setup(launch: &Launch) -> Result<Setup, Failure> {
     let mut setup = Setup::new(&launch.name, launch.metrics()?);
     let facts = [
-        ("policy", launch.policy.to_string()),
+        ("policy", launch.own_policy().unwrap_or_else(|| launch.policy.to_string())),
         ("rendezvous", format!("{:?}", launch.rendezvous).to_lowercase()),
         ("seed", launch.seed.to_string()),
     ];

@@ -76,7 +76,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
         let replay = Replay::open(recording).await.map_err(failure)?;
         let mut dashboard = None;
         if args.dashboard.is_asked() {
-            dashboard = Some(dashboard::serve(replay.bus(), &launch, args.dashboard.address()).await?);
+            dashboard = Some(dashboard::serve_replay(replay.bus(), &launch, args.dashboard.address()).await?);
         }
         print::note(&format!("replaying {}, on {}", launch.name, replay.endpoint()));
         if !replay.is_listed() {

@@ -1,5 +1,6 @@
 //! All that the dashboard knows. Messages and the time go in; the page's state and the metrics come out.
 
+use std::collections::HashMap;
 use std::time::Instant;
 
 use axum::body::Bytes;
@@ -18,6 +19,8 @@ pub(super) struct Board {
     ticked: Instant,
     scale: Scale,
     timeline: Timeline,
+    /// In a replay, the incarnation and sequence number that each topic of the timeline has reached.
+    reached: HashMap<usize, (u32, u64)>,
     roster: Roster,
     traffic: Traffic,
     trend: Trend,
@@ -41,6 +44,7 @@ struct State<'a> {
     has_transmitter: bool,
     has_receiver: bool,
     has_pu: bool,
+    is_replay: bool,
     begun: bool,
     ended: bool,
     failure: Option<&'a str>,
@@ -59,6 +63,7 @@ impl Board {
             ticked: now,
             scale: Scale::new(setup.leader()),
             timeline: Timeline::new(&setup),
+            reached: HashMap::new(),
             roster: Roster::new(&setup.nodes),
             traffic: Traffic::new(),
             trend: Trend::default(),
@@ -76,12 +81,15 @@ impl Board {
         inputs.into_iter().for_each(|input| self.take(input));
         self.scale.release(&mut self.timeline, now);
         self.timeline.trim();
-        self.traffic.tick(now, self.timeline.elapsed());
+        self.traffic.tick(now, self.timeline.covered());
         (self.ticked, self.json, self.metrics) = (now, None, None);
     }
 
     fn take(&mut self, input: Input) {
         self.traffic.count(input.topic);
+        if self.setup.is_replay && matches!(input.body, Body::Deed(..) | Body::Activity(_)) {
+            self.follow_loop(&input);
+        }
         match input.body {
             Body::Deed(..) | Body::Activity(_) | Body::Sensing(_) | Body::Belief(_) => self.scale.hold(input),
             Body::Ping => self.scale.on_ping(input.header.time, input.arrived),
@@ -95,6 +103,18 @@ impl Board {
             Body::Status(status) => self.on_status(status),
             Body::Unread => {}
         }
+    }
+
+    /// Rewinds at the first message of a replay's next pass. Its time would not tell, if the recording is
+    /// short, and the primary users speak before the leader does.
+    fn follow_loop(&mut self, input: &Input) {
+        let place = (input.header.incarnation, input.header.seq);
+        if self.reached.get(&input.topic).is_some_and(|&reached| place <= reached) {
+            self.scale.release(&mut self.timeline, input.arrived);
+            self.timeline.rewind();
+            self.reached.clear();
+        }
+        self.reached.insert(input.topic, place);
     }
 
     fn on_status(&mut self, Status { machine, ending, .. }: Status) {
@@ -142,6 +162,7 @@ impl Board {
             has_transmitter: settings.has_transmitter,
             has_receiver: settings.has_receiver,
             has_pu: settings.has_pu,
+            is_replay: self.setup.is_replay,
             begun: self.timeline.has_begun(),
             ended: self.ending.is_some(),
             failure: match &self.ending {

@@ -17,6 +17,8 @@ pub struct Setup {
     pub facts: Vec<(String, String)>,
     /// Its nodes.
     pub nodes: Vec<Node>,
+    /// Whether its messages come from a recording.
+    pub is_replay: bool,
 }
 
 /// A node of the launch file.
@@ -43,9 +45,9 @@ impl Node {
 }
 
 impl Setup {
-    /// A run with no facts and no nodes yet.
+    /// A live run with no facts and no nodes yet.
     pub fn new(name: &str, settings: Settings) -> Self {
-        Self { name: name.into(), settings, facts: Vec::new(), nodes: Vec::new() }
+        Self { name: name.into(), settings, facts: Vec::new(), nodes: Vec::new(), is_replay: false }
     }
 
     /// The station whose clock is the run's, as for the recorder. With none, the primary users' is.

@@ -34,6 +34,10 @@ struct Bench {
 
 impl Bench {
     fn new(channels: usize) -> Self {
+        Self::of(channels, false)
+    }
+
+    fn of(channels: usize, is_replay: bool) -> Self {
         let mut timing = Timing::default();
         [timing.frame, timing.inter_frame] = [FRAME_MS, PERIOD_MS - FRAME_MS].map(Duration::from_millis);
         let phy = Phy::new(Hertz(400e3), timing.frame).unwrap();
@@ -42,6 +46,7 @@ impl Bench {
         let energy = Energy { sense_w: 1.0, transmit_w: 1.0, idle_w: 1.0, switch_j: 1.0 };
         let mut setup = Setup::new("test", Settings::new(&link, names, energy));
         setup.nodes = ["one", "two"].map(|name| Node::new(name, Kind::Program, None, "local")).into();
+        setup.is_replay = is_replay;
         let now = Instant::now();
         Self { board: Board::new(setup, now), now, queue: Vec::new() }
     }
@@ -159,6 +164,28 @@ fn a_run_that_starts_over_clears_the_timeline() {
     bench.sensed("air", 9_000, 0);
     bench.sensed("air", 0, 1);
     assert_eq!(bench.state()["timeline"]["verdicts"], json!([[1, 0, 1_000, 0]]));
+}
+
+#[test]
+fn a_replay_keeps_its_speed_and_shows_one_pass_however_short_its_loop() {
+    for ticks in [8, 2] {
+        let mut bench = Bench::of(1, true);
+        for step in (0..ticks).cycle().take(40) {
+            bench.on("air", 0, step * 250, step * 250 + 9);
+            bench.sensed("air", step * 250, 0);
+            bench.sensed("air", step * 250 + 249, 0);
+            for (input, (topic, seq)) in
+                bench.queue.iter_mut().zip([(0, step), (1, 2 * step), (1, 2 * step + 1)])
+            {
+                (input.topic, input.header.seq) = (topic, seq);
+            }
+            bench.pass(250);
+        }
+        let state: Value = serde_json::from_slice(&bench.board.json()).unwrap();
+        assert_eq!((&state["speed"], &state["is_replay"]), (&json!(1.0), &json!(true)), "{ticks} ticks");
+        let marks = |layer: &str| state["timeline"][layer].as_array().unwrap().len() as u64;
+        assert_eq!((marks("pu"), marks("verdicts")), (ticks, 2 * ticks));
+    }
 }
 
 #[test]

@@ -65,6 +65,8 @@ pub(super) struct Timeline {
     /// When the run began, and how far its leader has come.
     origin: Option<Time>,
     now: Time,
+    /// The radio time of a replay's earlier passes.
+    earlier: Duration,
     /// Up to here, marks were dropped for lack of room.
     crowded: Time,
     /// Each channel's ON times.
@@ -115,6 +117,7 @@ impl Timeline {
             history,
             origin: None,
             now: Time::ZERO,
+            earlier: Duration::ZERO,
             crowded: Time::ZERO,
             pu: vec![Track::default(); channels],
             verdicts: Track::default(),
@@ -136,9 +139,16 @@ impl Timeline {
         self.now
     }
 
-    /// The radio time since the run began.
-    pub fn elapsed(&self) -> Duration {
-        self.now - self.origin.unwrap_or(self.now)
+    /// The radio time that has gone by. It keeps growing when a replay starts over.
+    pub fn covered(&self) -> Duration {
+        self.earlier.saturating_add(self.now - self.origin.unwrap_or(self.now))
+    }
+
+    /// Forgets every mark, and goes back to the run's beginning.
+    pub fn rewind(&mut self) {
+        let (origin, earlier) = (self.origin, self.covered());
+        let now = origin.unwrap_or(Time::ZERO);
+        *self = Self { origin, now, earlier, ..Self::empty(self.timing, self.history, self.pu.len()) };
     }
 
     /// Takes a message of this `time`. `scale` turns its times into the run's.
@@ -156,8 +166,8 @@ impl Timeline {
         };
         if leads {
             if time + SETBACK < self.now {
-                let origin = self.origin.filter(|&origin| origin <= start);
-                *self = Self { origin, ..Self::empty(self.timing, self.history, self.pu.len()) };
+                self.rewind();
+                (self.origin, self.now) = (self.origin.filter(|&origin| origin <= start), time);
             }
             self.origin.get_or_insert(start);
             self.now = self.now.max(time);

@@ -22,6 +22,14 @@ function around(points, view) {
   return points.filter((_, i) => (points[i + 1]?.[0] ?? Infinity) >= view.from && (points[i - 1]?.[0] ?? -Infinity) <= view.to);
 }
 
+/** @param {State} state */
+function whyNoBelief({ has_transmitter, topics }) {
+  if (!has_transmitter) return "No transmitter, so no belief";
+  const heard = (/** @type {string} */ topic) => topics.find(({ name }) => name === topic)?.messages ?? 0;
+  // The first advice may arrive just ahead of its belief.
+  return heard("tx/advice") > 1 && heard("tx/belief") === 0 ? "This policy publishes none on tx/belief" : "No belief yet";
+}
+
 /**
  * One strip a channel, so that no colour has to tell them apart.
  * @param {State} state
@@ -33,7 +41,7 @@ export function drawBeliefs(state, view) {
   const plot = new TimePlot(pen, view, { left: nameRoom(state, width), right: width - 36, bottom });
   const points = around(state.timeline.beliefs, view);
   const [first, last] = [points.at(0), points.at(-1)];
-  if (!first || !last) return plot.excuse(state.has_transmitter ? "No belief yet" : "No transmitter, so no belief");
+  if (!first || !last) return new TimePlot(pen, view, { left: 0, right: width, bottom }).excuse(whyNoBelief(state));
 
   const pitch = bottom / state.channels.length;
   const height = pitch - (pitch > 20 ? 6 : 1);

@@ -2,7 +2,7 @@
 
 /** @import { State } from "./state.js" */
 import { drawBeliefs, drawPower, showPowerLegend } from "./charts.js";
-import { byId, element, fixed, setText } from "./dom.js";
+import { byId, element, fixed, plural, setText } from "./dom.js";
 import { showFigures } from "./figures.js";
 import { showGraph } from "./graph.js";
 import { readColours } from "./plot.js";
@@ -64,31 +64,45 @@ function scroll(now) {
 function status() {
   if (paused) return ["Paused", "neutral"];
   if (state?.failure) return ["✕ Failed", "bad"];
-  if (state?.ended) return ["■ Finished", "neutral"];
+  if (state?.ended) return [state.is_replay ? "■ Replayed" : "■ Finished", "neutral"];
   if (!state || !connected) return ["○ Reconnecting", "mixed"];
   if (!state.begun) return ["○ Starting", "neutral"];
-  return state.speed > 0 ? ["● Live", "good"] : ["◐ Waiting", "mixed"];
+  if (state.speed === 0) return ["◐ Waiting", "mixed"];
+  return [state.is_replay ? "↻ Replay" : "● Live", "good"];
 }
 
 /** @param {State} state */
-function notice({ failure, ended, partial }) {
-  if (failure) return `The run failed: ${failure}`;
-  if (ended) return "The run is over. This page will show the next one at this address.";
+function runNotice({ failure, ended, partial, is_replay }) {
+  if (failure) return `The ${is_replay ? "recorded " : ""}run failed: ${failure}`;
+  if (ended) return is_replay ? "The recording ends here." : "The run is over. This page will show the next one at this address.";
   if (!connected) return "The dashboard does not answer. This is the last that it said, and the page keeps asking.";
   return partial ? "The timeline leaves out a radio whose clock is unknown. Comparing clocks takes a recorder." : "";
+}
+
+/**
+ * Why the figures cannot be trusted, if they cannot.
+ * @param {State} state
+ */
+function figuresNotice({ summary, nodes, ended }) {
+  if (summary?.messages_lost) return `The recorder missed ${plural(summary.messages_lost, "message")}, so the figures may be too low.`;
+  if (summary?.gap_s) return "A machine was out of the recorder's reach, so the figures may be too low.";
+  const silent = !ended && nodes.some(({ kind, condition }) => kind === "recorder" && condition === "silent");
+  return silent ? "The recorder is silent, so the figures stand still." : "";
 }
 
 /** @param {State} state */
 function showHeader(state) {
   document.title = `${state.name} · idlehop`;
   setText(byId("name"), state.name);
-  setText(byId("facts"), state.facts.map((fact) => fact.join(" ")).join(" · "));
+  const facts = state.facts.map((fact) => fact.join(" "));
+  setText(byId("facts"), [...(state.is_replay ? ["replay of a recording"] : []), ...facts].join(" · "));
   const [now, end] = [state.timeline.now / 1e6, state.duration_s];
   const time = end === null ? `${fixed(now, 1)} s` : `${fixed(Math.min(now, end), 1)} s of ${fixed(end, end % 1 ? 1 : 0)} s`;
   const pace = connected && !state.ended && state.speed > 0 && Math.abs(Math.log(state.speed)) > 0.4;
   setText(byId("clock"), `Radio time ${time}${pace ? `, at ${fixed(state.speed, state.speed < 1 ? 2 : 1)}×` : ""}`);
-  setText(byId("notice"), notice(state));
-  byId("notice").hidden = !notice(state);
+  const notice = [runNotice(state), figuresNotice(state)].filter(Boolean).join("\n");
+  setText(byId("notice"), notice);
+  byId("notice").hidden = !notice;
   zoomButtons.forEach((button, index) => {
     const ms = (state.timeline.history * ZOOMS[index]) / 1e3;
     setText(button, ms < 1e3 ? `${Number(ms.toPrecision(3))} ms` : `${Number((ms / 1e3).toPrecision(3))} s`);

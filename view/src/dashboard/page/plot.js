@@ -45,7 +45,7 @@ export function roundStep(least) {
 }
 
 /**
- * Writes a line of text, cut to `room` with an ellipsis.
+ * Writes a line of text, cut to `room` in its middle, since names often differ only at the end.
  * @param {CanvasRenderingContext2D} pen
  * @param {string} text
  * @param {number} x
@@ -58,9 +58,11 @@ export function label(pen, text, x, y, { align = "left", strong = false, size = 
   pen.textAlign = align;
   const letters = [...text];
   let shown = text;
-  while (room < Infinity && letters.length > 1 && pen.measureText(shown).width > room) {
-    letters.length = Math.min(letters.length - 1, Math.ceil(room / 3));
-    shown = `${letters.join("")}…`;
+  let kept = letters.length;
+  while (room < Infinity && kept > 1 && pen.measureText(shown).width > room) {
+    kept = Math.min(kept - 1, Math.ceil(room / 3));
+    const tail = Math.ceil(kept / 3);
+    shown = [...letters.slice(0, kept - tail), "…", ...letters.slice(-tail)].join("");
   }
   pen.fillText(shown, x, y);
 }

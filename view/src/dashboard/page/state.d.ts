@@ -46,6 +46,7 @@ export interface State {
   has_transmitter: boolean;
   has_receiver: boolean;
   has_pu: boolean;
+  is_replay: boolean;
   begun: boolean;
   ended: boolean;
   failure: string | null;
