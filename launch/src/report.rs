@@ -76,7 +76,14 @@ impl Recording {
             let shown = self.path.display();
             format!("{shown} is cut or damaged ({damage}); the summary covers its first {messages} messages")
         });
-        Ok((reading.finish(setup(&self.launch)), warning))
+        let mut setup = setup(&self.launch);
+        // Only a live run uses it, so a simulation's settings keep the built-in policy.
+        if let Some(command) = self.launch.own_policy()
+            && let Some((_, policy)) = setup.settings.iter_mut().find(|(key, _)| key == "belief.policy")
+        {
+            *policy = command;
+        }
+        Ok((reading.finish(setup), warning))
     }
 
     /// Where its page belongs: `report.html` beside `run.mcap`, and `NAME.html` beside `NAME.mcap`.

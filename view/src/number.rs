@@ -22,6 +22,11 @@ pub fn with_interval(mean: f64, half_width: Option<f64>) -> String {
     }
 }
 
+/// `count` with the right one of two nouns.
+pub(crate) fn counted(count: u64, one: &str, many: &str) -> String {
+    format!("{count} {}", if count == 1 { one } else { many })
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

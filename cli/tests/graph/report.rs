@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-use idlehop_msgs::recording::Reader;
+use idlehop_msgs::recording::{Entry, Reader, Writer};
 use nix::sys::signal::Signal;
 use serde_json::{Value, json};
 use tempfile::TempDir;
@@ -71,6 +71,56 @@ fn a_runs_page_shows_its_summary_draws_its_frames_and_keeps_names_as_text() {
     fs::remove_file(graph.run_folder().join("report.html")).unwrap();
     stdout(idlehop(&["report"]).arg(graph.run_folder()).output().unwrap());
     assert!(page_of(&graph) == page);
+    assert!(!page.contains("class=\"warning\""));
+}
+
+/// Copies the recording in `run` to `copy`, with this launch file and only the messages that are `kept`.
+fn rewrite(run: &Path, copy: &Path, launch: impl Fn(&str) -> String, kept: impl FnMut(&Entry) -> bool) {
+    let entries = Reader::open(&run.join("run.mcap")).unwrap();
+    let mut writer = Writer::create(copy, &launch(entries.launch())).unwrap();
+    entries.filter(kept).for_each(|entry| writer.write(&entry).unwrap());
+    writer.finish().unwrap();
+}
+
+#[test]
+fn a_page_names_a_users_own_policy_and_says_first_that_messages_were_lost() {
+    let (graph, _) = finished("quick", &["--duration", "1s"]);
+    let (run, copy, mut seen) = (graph.run_folder(), graph.run_folder().join("holed.mcap"), 0);
+    let own = |text: &str| text.replace("[node.tx-belief]", "[node.tx-belief]\ncommand = ['mine', '-x']");
+    rewrite(&run, &copy, own, |entry| {
+        seen += u32::from(entry.topic == "tx/mac");
+        entry.topic != "tx/mac" || !(5..8).contains(&seen)
+    });
+    let printed = stdout(idlehop(&["report"]).arg(&copy).output().unwrap());
+    assert!(printed.contains("3, so the figures may be too low"), "{printed}");
+    let page = fs::read_to_string(copy.with_extension("html")).unwrap();
+    let top = between(&page, "<h1>", "<dl class=\"tiles\">");
+    assert!(top.contains("the policy mine -x,") && top.contains("missed 3 messages"), "{top}");
+    assert_eq!(fact(&page, "belief.policy"), "mine -x");
+
+    let both = run.join("both.html");
+    let table = stdout(idlehop(&["report", "-o"]).args([&both, &run, &copy]).output().unwrap());
+    assert!(between(&table, "belief.policy", "\n").ends_with("mine -x"), "{table}");
+    let page = fs::read_to_string(both).unwrap();
+    assert!(between(&page, "<h1>", "<h2>").contains("holed.mcap: The recorder missed 3 messages"));
+}
+
+#[test]
+fn only_a_summary_of_idlehops_or_the_start_of_one_is_replaced() {
+    let (graph, _) = finished("quick", &["--duration", "200ms"]);
+    let folder = TempDir::new().unwrap();
+    let (copy, saved) = (folder.path().join("x.mcap"), folder.path().join("summary.json"));
+    fs::copy(graph.run_folder().join("run.mcap"), &copy).unwrap();
+    let own = fs::read_to_string(graph.run_folder().join("summary.json")).unwrap();
+    let older = r#"{"duration_s": 9, "format": 1, "frames_sent": 0, "switches": 0}"#;
+    let ours = ["", &own[..9], &own[..own.len() / 2], older].map(|text| (text, true));
+    let theirs = ["notes", "{}", "[1]", r#"{"format": 1}"#, r#"{"mine": [1,"#].map(|text| (text, false));
+    for (text, is_ours) in ours.into_iter().chain(theirs) {
+        fs::write(&saved, text).unwrap();
+        let (status, log) = Process::spawn(idlehop(&["report"]).arg(&copy)).finish();
+        assert!(status == Some(0) && log.contains("left as it is") != is_ours, "{text}: {log}");
+        assert_eq!(fs::read_to_string(&saved).unwrap(), if is_ours { &own } else { text });
+    }
 }
 
 #[test]
@@ -130,6 +180,13 @@ fn runs_are_compared_by_their_figures_and_by_the_settings_that_differ() {
     assert_eq!(sent, runs.each_ref().map(|run| run.1["frames_sent"].to_string()));
     let page = fs::read_to_string(folder.path().join("comparison.html")).unwrap();
     assert!(page.contains("<td>belief.policy</td><td>generalized</td><td>random</td>"));
+    assert!(page.find("<h2>Timelines").unwrap() < page.find("<h2>Settings that differ").unwrap());
+
+    let (file, _folder) = launch_file(AWKWARD);
+    let (other, _) = finished(&file, &["--duration", "200ms"]);
+    let table = compare(&["report", other.run_folder().to_str().unwrap()]);
+    let settings = table.split("\n\n").nth(1).unwrap();
+    assert!(settings.contains('…') && settings.lines().all(|line| line.chars().count() <= 120), "{table}");
 }
 
 #[test]
@@ -142,6 +199,7 @@ fn a_simulations_page_has_its_table_and_draws_the_run_that_was_counted() {
     };
     let (printed, page) = simulate(&["--runs", "1", "--json", "--set", "mac.rendezvous=ideal"]);
     assert_names_are_text(&page);
+    assert!(page.contains(": one run of 4s") && !page.contains("95% interval"));
     // Under ideal rendezvous, every frame that does not collide arrives.
     let counted = &serde_json::from_str::<Value>(&printed).unwrap()["results"][0]["throughput"]["mean"];
     assert!((filled(&page, "sent") - counted.as_f64().unwrap()).abs() < 0.005);
@@ -152,6 +210,7 @@ fn a_simulations_page_has_its_table_and_draws_the_run_that_was_counted() {
         row.split("  ").all(|cell| cell.trim().is_empty() || page.contains(&format!(">{}<", cell.trim())))
     );
     assert!(page.contains("against random") && page.contains("mac.pu_allow (s)"));
+    assert!(page.contains("A curve&#39;s bars") && !page.contains("A box"));
     assert_eq!(page.matches("<figure class=\"timeline\">").count(), 2);
 }
 

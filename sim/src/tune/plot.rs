@@ -29,7 +29,7 @@ pub(super) fn trade_off(tuning: &Tuning) -> Figure {
     Plot::new(
         format!("Throughput against {name} on {}", tuning.configured.launch.name),
         Axis::linear(format!("Share of generalized's {name} (%)")).including(0.0),
-        Axis::linear("Share of its throughput (%)"),
+        Axis::linear("Share of generalized's throughput (%)"),
     )
     .with(frontier("planner, best tried", &tuning.planner, 0))
     .with(frontier("generalized, best tried", &tuning.paper, 1))

@@ -1,7 +1,7 @@
 //! Tukey's box plots, in groups.
 
 use super::axis::Scale;
-use super::canvas::{Canvas, Pen, path};
+use super::canvas::{Canvas, Pen, marker, path};
 use super::{Axis, Figure};
 
 /// A box of each series in each category: the quartiles, the median, whiskers to the last values within
@@ -43,7 +43,7 @@ impl BoxPlot {
     /// Draws it.
     pub fn draw(&self) -> Figure {
         let mut canvas = Canvas::new(&self.title);
-        let pen = |place| Pen { colour: place, dash: Some(0), marker: Some(place) };
+        let pen = |place| Pen { colour: place, dash: Some(0), marker: Some(marker(place)) };
         canvas.legend(self.series.iter().enumerate().map(|(place, (name, _))| (name.as_str(), pen(place))));
         let values = || self.series.iter().flat_map(|(_, samples)| samples).flatten().copied();
         let (x, y) = (Scale::categories(&self.categories), self.y.scale(values(), 6.0));

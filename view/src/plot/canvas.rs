@@ -8,15 +8,21 @@ const WIDTH: f64 = 560.0;
 const FRAME_HEIGHT: f64 = 236.0;
 const MARGIN: f64 = 16.0;
 const LINE: f64 = 19.0;
+/// How much wider the title's large, bold letters are than others.
+const TITLE_SCALE: f64 = 1.35;
 const COLOURS: usize = 7;
 const DASHES: [&str; 5] = ["none", "7 4", "2 3", "10 3 2 3", "4 6"];
+/// The dashboard's marks for `idle` and `busy`.
+pub(super) const RING: &str =
+    "m-3.6 0a3.6 3.6 0 1 0 7.2 0a3.6 3.6 0 1 0-7.2 0m1.3 0a2.3 2.3 0 1 1 4.6 0a2.3 2.3 0 1 1-4.6 0";
+pub(super) const FALLEN_TRIANGLE: &str = "m0 4.8l4.4-7.8h-8.8z";
 /// A circle, square, triangle, diamond, fallen triangle and cross, each from its centre.
 const MARKERS: [&str; 6] = [
     "m-3.6 0a3.6 3.6 0 1 0 7.2 0a3.6 3.6 0 1 0-7.2 0",
     "m-3.2-3.2h6.4v6.4h-6.4z",
     "m0-4.8l4.4 7.8h-8.8z",
     "m0-4.8l4.4 4.8l-4.4 4.8l-4.4-4.8z",
-    "m0 4.8l4.4-7.8h-8.8z",
+    FALLEN_TRIANGLE,
     "m-1.4-4.5h2.8v3.1h3.1v2.8h-3.1v3.1h-2.8v-3.1h-3.1v-2.8h3.1z",
 ];
 
@@ -28,25 +34,41 @@ pub(super) type Point = (f64, f64);
 pub(super) struct Pen {
     pub colour: usize,
     pub dash: Option<usize>,
-    pub marker: Option<usize>,
+    pub marker: Option<&'static str>,
+}
+
+/// The marker of the series in this place.
+pub(super) fn marker(place: usize) -> &'static str {
+    MARKERS[place % MARKERS.len()]
 }
 
 /// About how wide `text` is. The reader's font is unknown, so this errs on the wide side.
 pub(super) fn width(text: &str) -> f64 {
-    text.chars().map(|character| if character >= '\u{2e80}' { 13.0 } else { 7.2 }).sum()
+    text.chars().map(advance).sum()
 }
 
-/// `text`, cut short if it is wider than `room`.
+fn advance(character: char) -> f64 {
+    match character {
+        'M' | 'W' | '@' | '\u{2e80}'.. => 13.0,
+        'A'..='Z' => 9.5,
+        _ => 7.2,
+    }
+}
+
+/// `text`, cut in the middle if it is wider than `room`, since names often differ only at the end.
 pub(super) fn fit(text: &str, room: f64) -> String {
     if width(text) <= room {
         return text.into();
     }
-    let mut used = width("…");
-    let fits = |character: &char| {
-        used += width(character.encode_utf8(&mut [0; 4]));
-        used <= room
+    let within = |mut left: f64| {
+        move |&character: &char| {
+            left -= advance(character);
+            left >= 0.0
+        }
     };
-    text.chars().take_while(fits).chain(['…']).collect()
+    let third = (room - advance('…')) / 3.0;
+    let tail: Vec<char> = text.chars().rev().take_while(within(third)).collect();
+    text.chars().take_while(within(2.0 * third)).chain(['…']).chain(tail.into_iter().rev()).collect()
 }
 
 /// Path data that joins `points`, less those too near the one before to be seen.
@@ -90,7 +112,7 @@ impl Canvas {
     pub fn new(title: &str) -> Self {
         let figure = Figure { title: title.into(), width: WIDTH, height: 34.0, body: String::new() };
         let mut canvas = Self { figure };
-        canvas.text((MARGIN, 26.0), "start", "title", &fit(title, (WIDTH - 2.0 * MARGIN) * 0.9));
+        canvas.text((MARGIN, 26.0), "start", "title", &fit(title, (WIDTH - 2.0 * MARGIN) / TITLE_SCALE));
         canvas
     }
 
@@ -182,8 +204,7 @@ impl Canvas {
     /// Marks `points`, if the pen has a marker.
     pub fn mark(&mut self, points: impl IntoIterator<Item = Point>, pen: Pen) {
         let Some(marker) = pen.marker else { return };
-        let data: String =
-            points.into_iter().map(|point| path([point]) + MARKERS[marker % MARKERS.len()]).collect();
+        let data: String = points.into_iter().map(|point| path([point]) + marker).collect();
         self.fill(&data, pen.colour, 1.0);
     }
 

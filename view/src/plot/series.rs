@@ -1,6 +1,6 @@
 //! Lines, steps and scattered points on two axes.
 
-use super::canvas::{Canvas, Frame, Pen, Point, fit, path, width};
+use super::canvas::{Canvas, FALLEN_TRIANGLE, Frame, Pen, Point, RING, fit, marker, path, width};
 use super::{Axis, Figure};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -21,6 +21,8 @@ pub struct Series {
     band: bool,
     labels: Vec<String>,
     style: Option<(usize, usize)>,
+    /// In place of the one that goes with its colour.
+    marker: Option<&'static str>,
 }
 
 impl Series {
@@ -35,6 +37,7 @@ impl Series {
             band: false,
             labels: Vec::new(),
             style: None,
+            marker: None,
         }
     }
 
@@ -46,6 +49,15 @@ impl Series {
     /// Markers with no line.
     pub fn scatter(name: impl Into<String>, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
         Self { shape: Shape::Scatter, markers: true, ..Self::line(name, points) }
+    }
+
+    /// The power of idle windows and of busy ones, and the threshold, as the dashboard draws them.
+    pub(crate) fn levels([idle, busy, threshold]: [Vec<(f64, f64)>; 3]) -> [Self; 3] {
+        [
+            Self { marker: Some(RING), ..Self::scatter("idle", idle).style(0, 0) },
+            Self { marker: Some(FALLEN_TRIANGLE), ..Self::scatter("busy", busy).style(6, 0) },
+            Self::line("threshold", threshold).style(1, 1),
+        ]
     }
 
     /// Marks each point.
@@ -84,7 +96,7 @@ impl Series {
         Pen {
             colour,
             dash: (self.shape != Shape::Scatter).then_some(dash),
-            marker: self.markers.then_some(colour),
+            marker: self.markers.then(|| self.marker.unwrap_or(marker(colour))),
         }
     }
 
@@ -192,7 +204,7 @@ impl Plot {
             canvas.stroke(&spread, Pen { dash: Some(0), ..pen }, 1.2);
         }
         canvas.stroke(&line, pen, 2.0);
-        canvas.mark(marked, Pen { marker: Some(pen.colour), ..pen });
+        canvas.mark(marked, Pen { marker: pen.marker.or(Some(marker(pen.colour))), ..pen });
     }
 
     /// Puts each label at the first corner of its point that is in the frame and clear of other labels.

@@ -74,6 +74,12 @@ fn a_script_stays_text_and_nothing_has_an_id() {
     }
 }
 
+#[test]
+fn a_long_text_keeps_both_of_its_ends() {
+    let cut = canvas::fit("runs/a-long-afternoon-on-the-roof-2", 100.0);
+    assert_eq!((cut.as_str(), canvas::fit("runs/a", 100.0).as_str()), ("runs/a-l…of-2", "runs/a"));
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { rng_seed: prop::test_runner::RngSeed::Fixed(1), ..ProptestConfig::default() })]
 

@@ -11,6 +11,15 @@ use crate::escape;
 /// A lane's own coordinates are whole numbers up to these.
 const WIDTH: f64 = 4000.0;
 const HEIGHT: f64 = 100.0;
+/// Lanes shrink to fit in this many pixels together, but not below the thinnest.
+const ALL_LANES_PX: usize = 440;
+const THINNEST_PX: usize = 13;
+/// Lanes under this height have small marks and names, and hardly a gap.
+const THIN_PX: usize = 30;
+/// The axis is repeated after this many lanes.
+const LANES_AN_AXIS: usize = 40;
+/// The letters at the end of a long name that always show.
+const TAIL: usize = 4;
 
 /// What is drawn in a lane, from the back to the front.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -29,29 +38,32 @@ pub(crate) enum Mark {
 }
 
 impl Mark {
-    /// Its class, its words in the legend, and the path that stands for it there.
+    /// Its class and its words in the legend, as on the dashboard, and the path that stands for it there.
+    /// A verdict's path is about its centre, and is the same in a lane.
     fn looks(self) -> (&'static str, &'static str, &'static str) {
         match self {
-            Self::Pu => ("pu", "PU on", "M0 0h16v14H0z"),
-            Self::Idle => ("idle", "sensed idle", "M8 7h0"),
-            Self::Busy => ("busy", "sensed busy", "M8 1v12"),
-            Self::Unknown => ("unknown", "verdict unknown", "M8 7h0"),
-            Self::Sent => ("sent", "frames sent", "M0 3h16v8H0z"),
-            Self::Withheld => ("withheld", "frames withheld", "M0 3h16v8H0z"),
-            Self::Collided => ("collided", "collided", "M5 0h6v14H5z"),
-            Self::Tuned => ("rx", "receiver here", "M0 6h16v2H0z"),
-            Self::Received => ("rx", "frames received", "M0 4h16v6H0z"),
-            Self::TunedShare => ("rx-share", "receiver here", "M0 9l5-4l6 4l5-4"),
+            Self::Pu => ("pu", "primary user", "M0 0h16v14H0z"),
+            Self::Idle => ("idle", "idle", "M-3 0a3 3 0 1 0 6 0a3 3 0 1 0-6 0"),
+            Self::Busy => ("busy", "busy", "M-4-3h8L0 4z"),
+            Self::Unknown => ("unknown", "unknown", "M-4-1h8v2h-8z"),
+            Self::Sent => ("sent", "burst", "M0 3h16v8H0z"),
+            Self::Withheld => ("withheld", "withheld", "M1 3h14v8H1z"),
+            Self::Collided => ("collided", "collision", "M5 0h6v14H5z"),
+            Self::Tuned => ("rx", "receiver", "M0 6h16v2H0z"),
+            Self::Received => ("rx", "received", "M0 4h16v6H0z"),
+            Self::TunedShare => ("rx-share", "receiver", "M0 9l5-4l6 4l5-4"),
             Self::Belief => ("belief", "idle probability, from 0 to 1", "M0 11q5-8 16-8"),
         }
+    }
+
+    fn is_verdict(self) -> bool {
+        matches!(self, Self::Idle | Self::Busy | Self::Unknown)
     }
 
     /// The top and bottom of its row in a lane.
     fn row(self) -> (u8, u8) {
         match self {
-            Self::Idle => (19, 19),
-            Self::Busy => (4, 22),
-            Self::Unknown => (9, 9),
+            Self::Idle | Self::Busy | Self::Unknown => (15, 15),
             Self::Sent | Self::Withheld => (38, 66),
             Self::Collided => (28, 76),
             Self::Tuned => (86, 89),
@@ -82,12 +94,14 @@ struct Layer {
 pub(crate) struct Timeline {
     title: String,
     end: f64,
-    lane_px: u32,
+    lane_px: usize,
     lanes: Vec<(String, BTreeMap<Mark, Layer>)>,
 }
 
 impl Timeline {
-    pub fn new(title: &str, names: &[String], end: f64, lane_px: u32) -> Self {
+    /// Lanes are `lane_px` high if they are few.
+    pub fn new(title: &str, names: &[String], end: f64, lane_px: usize) -> Self {
+        let lane_px = (ALL_LANES_PX / names.len().max(1)).max(THINNEST_PX).min(lane_px);
         let lanes = names.iter().map(|name| (name.clone(), BTreeMap::new())).collect();
         Self { title: title.into(), end: end.max(1e-9), lane_px, lanes }
     }
@@ -104,7 +118,7 @@ impl Timeline {
     pub fn span(&mut self, lane: usize, mark: Mark, start: f64, end: f64) {
         let (left, right, inside) = (self.x(start), self.x(end), start < self.end);
         let Some(Layer { spans, .. }) = inside.then(|| self.layer(lane, mark)).flatten() else { return };
-        let is_verdict = matches!(mark, Mark::Idle | Mark::Busy | Mark::Unknown);
+        let is_verdict = mark.is_verdict();
         match spans.last_mut() {
             Some(last) if is_verdict && (right - last.1).abs() < 4 => {}
             Some(last) if !is_verdict && (last.0..=last.1 + 1).contains(&left) => last.1 = last.1.max(right),
@@ -156,8 +170,10 @@ impl Timeline {
             self.lanes.iter().flat_map(|(_, layers)| layers.keys().copied()).collect();
         let key = |mark: Mark| {
             let (class, words, path) = mark.looks();
+            let view = if mark.is_verdict() { "-8 -7 16 14" } else { "0 0 16 14" };
             format!(
-                "<span><svg aria-hidden=\"true\"><path class=\"{class}\" d=\"{path}\"/></svg>{words}</span>"
+                "<span><svg aria-hidden=\"true\" viewBox=\"{view}\"><path class=\"{class}\" d=\"{path}\"/></svg>\
+                 {words}</span>"
             )
         };
         let keys: String = marks.into_iter().map(key).collect();
@@ -173,33 +189,52 @@ impl Timeline {
         let ticks: String = ticks.iter().map(tick).collect();
 
         let lane = |(name, layers): &(String, BTreeMap<Mark, Layer>)| {
-            let (name, height) = (escape(name), self.lane_px);
-            let paths: String = layers.iter().map(|(&mark, layer)| layer.svg(mark)).collect();
+            let (label, name, height) = (label_of(name), escape(name), self.lane_px);
+            let drawn = |verdicts: bool| -> String {
+                let chosen = layers.iter().filter(|(mark, _)| mark.is_verdict() == verdicts);
+                chosen.map(|(&mark, layer)| layer.svg(mark)).collect()
+            };
+            // Verdicts lie outside the part that stretches, and so keep their shape.
+            let (stretched, verdicts) = (drawn(false), drawn(true));
             format!(
-                "<span title=\"{name}\">{name}</span><svg role=\"img\" aria-label=\"{name}\" height=\"{height}\" \
-                 viewBox=\"0 0 {WIDTH} {HEIGHT}\" preserveAspectRatio=\"none\">\
-                 <path class=\"rules\" d=\"{rules}\"/>{paths}</svg>\n"
+                "<span title=\"{name}\">{label}</span><svg role=\"img\" height=\"{height}\"><title>{name}</title>\
+                 <svg viewBox=\"0 0 {WIDTH} {HEIGHT}\" preserveAspectRatio=\"none\">\
+                 <path class=\"rules\" d=\"{rules}\"/>{stretched}</svg>{verdicts}</svg>\n"
             )
         };
+        let axis = format!("<span></span><div class=\"ticks\">{ticks}<span>{label}</span></div>");
+        let groups = self.lanes.chunks(LANES_AN_AXIS);
         format!(
-            "<figure class=\"timeline\"><figcaption>{}</figcaption>\n<div class=\"keys\">{keys}</div>\n\
-             <div class=\"lanes\">\n{}<span></span><div class=\"ticks\">{ticks}<span>{label}</span></div></div>\
-             </figure>",
+            "<figure class=\"timeline{}\"><figcaption>{}</figcaption>\n<div class=\"keys\">{keys}</div>\n\
+             <div class=\"lanes\">\n{}</div></figure>",
+            if self.lane_px < THIN_PX { " thin" } else { "" },
             escape(&self.title),
-            self.lanes.iter().map(lane).collect::<String>(),
+            groups.map(|group| group.iter().map(lane).collect::<String>() + &axis).collect::<String>(),
         )
     }
 }
 
+/// `name` in two parts, of which only the first is cut where room is short.
+fn label_of(name: &str) -> String {
+    let cut = name.char_indices().rev().nth(TAIL - 1).filter(|_| name.chars().count() > 2 * TAIL);
+    let (head, tail) = name.split_at(cut.map_or(name.len(), |(at, _)| at));
+    format!("<span>{}</span>{}", escape(head), escape(tail))
+}
+
 impl Layer {
     fn svg(&self, mark: Mark) -> String {
-        let (top, bottom) = mark.row();
-        let span = |&(left, right): &(i32, i32)| match right - left {
-            0 => format!("M{left} {top}V{bottom}"),
-            _ => format!("M{left} {top}H{right}V{bottom}H{left}z"),
-        };
+        let ((top, bottom), (class, _, shape)) = (mark.row(), mark.looks());
+        if mark.is_verdict() {
+            let verdict = |&(x, _): &(i32, i32)| {
+                let x = 100.0 * f64::from(x) / WIDTH;
+                format!("<svg x=\"{x:.2}%\" y=\"{top}%\"><path d=\"{shape}\"/></svg>")
+            };
+            let verdicts: String = self.spans.iter().map(verdict).collect();
+            return format!("<g class=\"{class}\">{verdicts}</g>");
+        }
+        let span = |&(left, right): &(i32, i32)| format!("M{left} {top}H{right}V{bottom}H{left}z");
         let spans: String = self.spans.iter().map(span).collect();
-        format!("<path class=\"{}\" d=\"{spans}{}\"/>", mark.looks().0, self.path)
+        format!("<path class=\"{class}\" d=\"{spans}{}\"/>", self.path)
     }
 }
 
@@ -221,5 +256,16 @@ mod tests {
         let html = timeline.html();
         assert!(html.contains("d=\"M1000 38H2000V66H1000zM3000 38H4000V66H3000z\""), "{html}");
         assert!(!html.contains("<a>"));
+    }
+
+    #[test]
+    fn many_lanes_shrink_stay_near_an_axis_and_keep_the_ends_of_their_names() {
+        for (lanes, height, axes) in [(4, 58, 1), (32, 13, 1), (100, 13, 3)] {
+            let names: Vec<String> = (0..lanes).map(|lane| format!("north roof é{lane:03}")).collect();
+            let html = Timeline::new("", &names, 4.0, 58).html();
+            assert_eq!(html.matches(&format!("height=\"{height}\"")).count(), lanes);
+            assert_eq!(html.matches("Time (s)").count(), axes);
+            assert!(html.contains("<span>north roof </span>é003<"));
+        }
     }
 }

@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::progress::Progress;
+use super::summary::shortfall;
 use super::{Run, summary_rows};
 use crate::html::Page;
 
@@ -63,21 +64,26 @@ impl<'a> Comparison<'a> {
         for warning in warnings {
             page.warning(warning);
         }
+        for (label, run) in &self.runs {
+            if let Some(warning) = shortfall(&run.summary) {
+                page.warning(&format!("{label}: {warning}"));
+            }
+        }
         let show = |page: &mut Page, table: &[Vec<String>]| {
             page.table(&table[0].iter().map(String::as_str).collect::<Vec<_>>(), table[1..].iter().cloned());
         };
         let [figures, settings] = self.tables();
-        page.heading("Settings that differ");
-        if settings.len() > 1 {
-            show(&mut page, &settings);
-        } else {
-            page.paragraph("None.");
-        }
         show(page.heading("Summary"), &figures);
         let curves: Vec<_> = self.runs.iter().map(|&(label, run)| (label, &run.pictures.progress)).collect();
         page.heading("Over time").figures(&Progress::overlaid(&curves)).heading("Timelines");
         for (label, run) in &self.runs {
             run.pictures.excerpt.draw(&mut page, label);
+        }
+        page.heading("Settings that differ");
+        if settings.len() > 1 {
+            show(&mut page, &settings);
+        } else {
+            page.paragraph("None.");
         }
         page.heading("Launch files");
         for (label, run) in &self.runs {

@@ -124,11 +124,10 @@ impl Excerpt {
             self.events.iter().filter_map(point).collect()
         };
         let judged = |state| points(&|sensing| sensing.power_db.filter(|_| sensing.state == state));
+        let threshold = points(&|sensing| sensing.threshold_db);
         let title = format!("Power in each window of the first {}", lasting(end));
         Plot::new(title, Axis::linear(label).including(0.0), Axis::linear("Power (dBFS)"))
-            .with(Series::scatter("idle", judged(Occupancy::Idle)).style(2, 0))
-            .with(Series::scatter("busy", judged(Occupancy::Busy)).style(1, 0))
-            .with(Series::line("threshold", points(&|sensing| sensing.threshold_db)).style(6, 1))
+            .with_all(Series::levels([judged(Occupancy::Idle), judged(Occupancy::Busy), threshold]))
             .draw()
     }
 }

@@ -179,9 +179,7 @@ impl Overview {
         };
         let title = format!("Power: the mean of each {}", lasting(step));
         Plot::new(title, Axis::linear(label).including(0.0), Axis::linear("Power (dBFS)"))
-            .with(Series::scatter("idle", points(0)).style(2, 0))
-            .with(Series::scatter("busy", points(1)).style(1, 0))
-            .with(Series::line("threshold", points(2)).style(6, 1))
+            .with_all(Series::levels([0, 1, 2].map(|slot| points(slot).collect())))
             .draw()
     }
 }

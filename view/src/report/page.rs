@@ -4,9 +4,10 @@ use std::collections::BTreeSet;
 
 use idlehop_msgs::ChannelMetrics;
 
-use super::summary::or_dash;
+use super::summary::{or_dash, shortfall};
 use super::{Pictures, Run, Setup, lasting, summary_rows};
 use crate::html::{Cell, Page, Tone};
+use crate::number::counted;
 use crate::plot::timeline::Mark;
 use crate::significant;
 
@@ -22,7 +23,7 @@ impl Run {
             value("mac.rendezvous"),
             value("seed"),
         ));
-        for warning in warnings {
+        for warning in warnings.iter().chain(&shortfall(&self.summary)) {
             page.warning(warning);
         }
         page.tiles(self.headlines());
@@ -47,7 +48,7 @@ impl Run {
             [
                 "Collisions".into(),
                 or_dash(s.collision_ratio, percent),
-                format!("of {} frames", s.frames_sent),
+                format!("of {}", counted(s.frames_sent, "frame", "frames")),
             ],
             ["Switches".into(), format!("{:.2}/s", s.switches_per_s), format!("{} in all", s.switches)],
             [

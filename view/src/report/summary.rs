@@ -2,8 +2,23 @@
 
 use idlehop_msgs::Summary;
 
+use crate::number::counted;
+
 pub(super) fn or_dash<T>(value: Option<T>, show: impl FnOnce(T) -> String) -> String {
     value.map_or_else(|| "-".into(), show)
+}
+
+/// What a page must say first if the recorder missed a part of the run.
+pub(super) fn shortfall(summary: &Summary) -> Option<String> {
+    let cause = match summary.messages_lost {
+        0 if summary.gaps.is_empty() => return None,
+        0 => format!("A machine was out of the recorder's reach for {:.1} s", summary.gap_s),
+        lost => format!("The recorder missed {}", counted(lost, "message", "messages")),
+    };
+    Some(format!(
+        "{cause}. Throughput and the counts may be too low, and the other figures wrong. \
+         An empty or flat stretch in a picture may be a hole in the recording."
+    ))
 }
 
 /// Each figure's name and value. Rare troubles are there only if they happened.
@@ -16,7 +31,7 @@ pub fn summary_rows(summary: &Summary) -> Vec<(String, String)> {
         (
             "frames received",
             or_dash(s.frames_received, |frames| {
-                format!("{frames}, and {} copies", s.frames_duplicated.unwrap_or(0))
+                format!("{frames}, and {}", counted(s.frames_duplicated.unwrap_or(0), "copy", "copies"))
             }),
         ),
         (
@@ -35,7 +50,13 @@ pub fn summary_rows(summary: &Summary) -> Vec<(String, String)> {
         ("search delay", or_dash(s.search_delay_s, milliseconds)),
         ("longest interference", or_dash(s.longest_interference_s, milliseconds)),
         ("energy", format!("{:.4} J, {:.4} J of it in switches", s.energy_j, s.switch_energy_j)),
-        ("messages lost", s.messages_lost.to_string()),
+        (
+            "messages lost",
+            match s.messages_lost {
+                0 => "0".into(),
+                lost => format!("{lost}, so the figures may be too low"),
+            },
+        ),
         ("restarts", s.restarts.to_string()),
     ];
     let rare = [
@@ -54,4 +75,23 @@ pub fn summary_rows(summary: &Summary) -> Vec<(String, String)> {
         rows.push(("gap", format!("nothing from machine {machine} for {length:.1} s, from {start:.1} s on")));
     }
     rows.into_iter().map(|(name, value)| (name.into(), value)).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use idlehop_msgs::Gap;
+
+    use super::*;
+
+    #[test]
+    fn a_loss_or_a_gap_casts_doubt_on_the_figures_and_one_of_a_thing_is_singular() {
+        let mut summary = Summary::default();
+        let has = |summary: &Summary, value: &str| summary_rows(summary).iter().any(|row| row.1 == value);
+        assert_eq!(shortfall(&summary), None);
+        (summary.gaps, summary.gap_s) = (vec![Gap::default()], 2.5);
+        assert!(shortfall(&summary).unwrap().contains("reach for 2.5 s."));
+        (summary.messages_lost, summary.frames_received, summary.frames_duplicated) = (1, Some(5), Some(1));
+        assert!(shortfall(&summary).unwrap().starts_with("The recorder missed 1 message."));
+        assert!(has(&summary, "1, so the figures may be too low") && has(&summary, "5, and 1 copy"));
+    }
 }

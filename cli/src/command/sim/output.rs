@@ -110,8 +110,11 @@ pub fn cells(rows: &[Row<'_>]) -> Vec<Table> {
             .collect()
     };
     let first = rows[0].trial;
-    let mut caption =
-        format!("{}: the mean and its 95% interval, over {} runs", first.launch().name, first.runs());
+    let name = &first.launch().name;
+    let mut caption = match first.runs() {
+        1 => format!("{name}: one run"),
+        runs => format!("{name}: the mean and its 95% interval, over {runs} runs"),
+    };
     if rows.iter().all(|row| row.trial.duration() == first.duration()) {
         caption += &format!(" of {}", format_duration(first.duration()));
     }

@@ -35,7 +35,13 @@ pub fn page(rows: &[Row<'_>], unfinished: Option<&str>) -> Result<Page, Failure>
     }
     let curves = &curves[..curves.len().min(MAX_CURVES)];
     let figures: Vec<Figure> = Metric::ALL.iter().map(|&metric| figure(curves, metric)).collect();
-    page.figures(&figures).note("A box spans the middle half of the runs. A curve's bars are 95% intervals.");
+    page.figures(&figures);
+    if first.trial.runs() > 1 {
+        page.note(match quantities(curves) {
+            Some(_) => "A curve's bars are 95% intervals.",
+            None => "A box spans the middle half of the runs.",
+        });
+    }
 
     let swept: String = first.point.iter().map(|(key, value)| format!(", {key} = {value}")).collect();
     page.heading("Timelines").paragraph(&format!("Run 0 of seed {}{swept}.", launch.seed));
@@ -93,14 +99,19 @@ fn quantity(text: &str) -> Option<(f64, &str)> {
         .or_else(|| Some((digits.trim().parse().ok()?, &text[digits.len()..])))
 }
 
+/// The last swept key's values, if they are numbers of one unit. Then the metrics are curves, not boxes.
+fn quantities<'a>(curves: &[Curve<'a>]) -> Option<Vec<(f64, &'a str)>> {
+    let numbers: Vec<_> = curves[0].1.iter().map(|row| quantity(swept(row))).collect::<Option<_>>()?;
+    numbers.iter().all(|number| number.1 == numbers[0].1).then_some(numbers)
+}
+
 fn figure(curves: &[Curve<'_>], metric: Metric) -> Figure {
     let (title, y) = (title(metric), Axis::linear(metric.name()));
     let along = &curves[0].1;
     let key = along[0].point.last().map(|(key, _)| key.as_str());
     let samples = |rows: &[&Row<'_>]| rows.iter().map(|row| row.runs.values(metric)).collect::<Vec<_>>();
-    let numbers: Option<Vec<(f64, &str)>> = along.iter().map(|row| quantity(swept(row))).collect();
-    match (key, numbers) {
-        (Some(key), Some(numbers)) if numbers.iter().all(|number| number.1 == numbers[0].1) => {
+    match (key, quantities(curves)) {
+        (Some(key), Some(numbers)) => {
             let label =
                 if numbers[0].1.is_empty() { key.into() } else { format!("{key} ({})", numbers[0].1) };
             let least = numbers.iter().map(|number| number.0).fold(f64::INFINITY, f64::min);
