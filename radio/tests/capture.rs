@@ -132,8 +132,11 @@ fn a_later_datetime_is_a_gap_and_an_offset_is_not() {
         { "core:sample_start": 501, "core:datetime": "2026-01-31T23:59:59.9012Z" },
         { "core:sample_start": 502, "core:datetime": "2026-02-01T00:00:00.1012Z" },
     ]);
-    let path = pair(&folder, &meta("ri8", json!({ "core:offset": 500 }), captures), [1, 2, 3]);
-    assert_eq!(bytes_of(read(&path)), [(0, None, 1.0), (1, None, 2.0), (201, None, 3.0)]);
+    let text = meta("ri8", json!({ "core:offset": 500 }), captures);
+    for text in [text.replace('Z', ""), text] {
+        let path = pair(&folder, &text, [1, 2, 3]);
+        assert_eq!(bytes_of(read(&path)), [(0, None, 1.0), (1, None, 2.0), (201, None, 3.0)]);
+    }
 }
 
 #[test]
@@ -170,6 +173,7 @@ fn a_raw_file_is_described_by_its_name_unless_options_say_otherwise() {
     };
     for (name, frequency, rate, samples) in [
         ("g001_433.92M_250k.cu8", 433.92e6, 250e3, 4),
+        ("a_125k_10m_868.1MHz_250ksps.cu8", 868.1e6, 250e3, 4),
         ("x-2.4GHz-2.5Msps.CS16.gz", 2.4e9, 2.5e6, 2),
         ("gqrx_20260102_030405_868950000_1800000_fc.raw", 868.95e6, 1.8e6, 1),
     ] {
@@ -181,7 +185,42 @@ fn a_raw_file_is_described_by_its_name_unless_options_say_otherwise() {
     assert!(matches!(open("x.bin", &options).err().unwrap().cause, Cause::MissingDatatype));
     assert!(matches!(open("x_433M.cu8", &options).err().unwrap().cause, Cause::MissingRate));
     (options.sample_rate, options.frequency) = (Some(Hertz(5.0)), Some(Hertz(7.0)));
-    assert_eq!(drain(open("x_433M.cu8", &options).unwrap())[0], (0, Some(7.0), Sample::new(1.0, -1.0)));
+    for name in ["x_433M.cu8", "x_1M_2M_3k_4k.cu8"] {
+        assert_eq!(drain(open(name, &options).unwrap())[0], (0, Some(7.0), Sample::new(1.0, -1.0)));
+    }
+}
+
+#[test]
+fn a_wav_file_gives_its_samples_and_none_of_its_other_chunks() {
+    let wav = |tag: u8, channels: u8, bits: u8, data: &[u8]| {
+        let format = [tag, 0, channels, 0, 0x80, 0xBB, 0, 0, 0, 0, 0, 0, 0, 0, bits, 0];
+        let size = (data.len() as u32).to_le_bytes();
+        [
+            b"RIFF\0\0\0\0WAVEfmt \x10\0\0\0",
+            &format[..],
+            b"auxi\x01\0\0\0x\0data",
+            &size,
+            data,
+            b"LIST\0\0\0\0",
+        ]
+        .concat()
+    };
+    let open = |bytes: &[u8]| {
+        Reader::from_stream(
+            Cursor::new(bytes.to_vec()),
+            "SDRSharp_120000Z_7000Hz_IQ.wav".as_ref(),
+            &Options::default(),
+        )
+    };
+    let sample = Sample::new(0.5, -0.25);
+    for bytes in [wav(1, 2, 16, &[0, 0x40, 0, 0xE0]), wav(3, 2, 32, &cf32([sample]))] {
+        assert_eq!(open(&bytes).unwrap().sample_rate(), Hertz(48e3));
+        assert_eq!(drain(open(&bytes).unwrap()), [(0, Some(7e3), sample)]);
+        assert!((0..54).all(|end| open(&bytes[..end]).is_err()));
+    }
+    for (bytes, cause) in [(wav(1, 1, 16, &[]), "2 channels"), (wav(1, 2, 24, &[]), "16 or 32 bits")] {
+        assert!(open(&bytes).err().unwrap().to_string().contains(cause));
+    }
 }
 
 #[test]

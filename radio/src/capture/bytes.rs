@@ -13,6 +13,7 @@ const HEAD: u64 = 512;
 pub(super) enum Content {
     Tar,
     Json,
+    Wav,
     Other,
 }
 
@@ -37,6 +38,7 @@ impl Bytes {
         let keys: [&[u8]; 3] = [b"{\"global\"", b"{\"captures\"", b"{\"annotations\""];
         let content = match head.get(257..262) {
             Some(b"ustar") => Content::Tar,
+            _ if matches!(head[..], [b'R', _, _, _, _, _, _, _, b'W', b'A', b'V', b'E', ..]) => Content::Wav,
             _ if keys.iter().any(|key| letters.starts_with(key)) => Content::Json,
             _ => Content::Other,
         };

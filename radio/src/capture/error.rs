@@ -22,8 +22,17 @@ pub enum Cause {
     #[error("it does not state its sample rate")]
     MissingRate,
     /// [`Options::datatype`](super::Options::datatype) has to supply it, if this is IQ at all.
-    #[error("it is not SigMF, and its name does not end in .cu8, .cs8, .cs16 or .cf32")]
+    #[error("it is not SigMF or WAV, and its name does not end in .cu8, .cs8, .cs16 or .cf32")]
     MissingDatatype,
+    /// These words of its name disagree, or have a comma. The options have to supply the rate.
+    #[error("its name leaves the sample rate in doubt: {0}")]
+    UnclearRate(String),
+    /// The same for the centre frequency.
+    #[error("its name leaves the frequency in doubt: {0}")]
+    UnclearFrequency(String),
+    /// [`Options::frequency`](super::Options::frequency) would merge the bands that it visits.
+    #[error("it is tuned to several frequencies in turn, so one cannot stand for them")]
+    Retunes,
     /// [`Options::channel`](super::Options::channel) is past the last one.
     #[error("it has {channels} interleaved channel(s), numbered from 0")]
     NoSuchChannel {

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use super::bytes::{Bytes, Content, Stream};
 use super::error::{CaptureError, Cause, InFile, invalid};
 use super::meta::Meta;
-use super::{Options, archive, name};
+use super::{Options, archive, name, wav};
 
 pub(super) const META: &str = "sigmf-meta";
 pub(super) const DATA: &str = "sigmf-data";
@@ -48,7 +48,7 @@ pub(super) fn path(path: &Path, options: &Options) -> Result<(Meta, Stream), Cap
     {
         return Ok((meta, bytes.stream));
     }
-    raw(bytes.stream, path, options).in_file(path)
+    raw(bytes, path, options).in_file(path)
 }
 
 pub(super) fn stream(
@@ -60,11 +60,16 @@ pub(super) fn stream(
     match bytes.content {
         Content::Tar => archive::spool(bytes.stream, name),
         Content::Json => invalid("this is SigMF metadata with no samples; name the file, or send an archive"),
-        Content::Other => raw(bytes.stream, name, options),
+        Content::Wav | Content::Other => raw(bytes, name, options),
     }
 }
 
-fn raw(stream: Stream, path: &Path, options: &Options) -> Result<(Meta, Stream), Cause> {
+/// A file with no SigMF metadata.
+fn raw(
+    Bytes { mut stream, content, .. }: Bytes,
+    path: &Path,
+    options: &Options,
+) -> Result<(Meta, Stream), Cause> {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     if has_extension(path, "sigmf") || name.contains(".sigmf.") {
         return invalid("a SigMF archive must be a tar file, plain or gzipped");
@@ -72,8 +77,13 @@ fn raw(stream: Stream, path: &Path, options: &Options) -> Result<(Meta, Stream),
     if ["xz", "zip", "bz2", "zst"].iter().any(|packed| has_extension(path, packed)) {
         return invalid("only gzip is unpacked while reading; unpack this file first");
     }
-    let named = name::parse(&name);
-    let datatype = options.datatype.or(named.datatype).ok_or(Cause::MissingDatatype)?;
+    let mut known = options.clone();
+    if content == Content::Wav {
+        let (datatype, rate, samples) = wav::open(stream)?;
+        (known.datatype, known.sample_rate, stream) = (Some(datatype), Some(rate), samples);
+    }
+    let named = name::complete(path, &known)?;
+    let datatype = named.datatype.ok_or(Cause::MissingDatatype)?;
     Ok((Meta::raw(datatype, named.sample_rate, named.frequency), stream))
 }
 

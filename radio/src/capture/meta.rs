@@ -119,7 +119,9 @@ impl Segment {
             let digits = text
                 .split_once('.')
                 .map_or(0, |(_, rest)| rest.bytes().take(3).take_while(u8::is_ascii_digit).count());
-            Some((text.parse().ok()?, 0.1f64.powi(digits as i32)))
+            // SigMF's times are UTC, though some writers leave out the `Z`.
+            let time = text.parse().or_else(|_| format!("{text}Z").parse()).ok()?;
+            Some((time, 0.1f64.powi(digits as i32)))
         });
         Ok(Self {
             start: count(capture, "core:sample_start")?.unwrap_or(0),
@@ -142,6 +144,15 @@ fn segments(captures: &[Object], offset: u64) -> Result<Vec<Segment>, Cause> {
         Segment::parse(capture).or_else(|cause| invalid(format!("captures[{index}]: {cause}")))
     };
     let mut segments = captures.iter().enumerate().map(parse).collect::<Result<Vec<_>, _>>()?;
+    let is_unread = |&index: &usize| {
+        segments[index].stamp.is_none()
+            && captures[index].get("core:datetime").is_some_and(|time| !time.is_null())
+    };
+    if let Some(index) = (0..captures.len()).find(is_unread).filter(|_| captures.len() > 1) {
+        tracing::warn!(
+            "captures[{index}]: core:datetime is not a time such as 2026-02-15T12:29:54Z, so it shows no gap"
+        );
+    }
     if !segments.is_sorted_by_key(|segment| segment.start) {
         return invalid("`captures` must be in order of core:sample_start");
     }

@@ -1,4 +1,4 @@
-//! IQ captures: reading SigMF and raw files, writing SigMF, and playing either as a radio.
+//! IQ captures: reading SigMF, WAV and raw files, writing SigMF, and playing either as a radio.
 //!
 //! A [`Reader`] streams samples in bounded memory, a [`Writer`] saves them, and a [`Player`] is a
 //! [`Radio`](crate::Radio) whose air is a capture. `docs/captures.md` lists the formats.
@@ -14,6 +14,7 @@ mod player;
 mod reader;
 mod resample;
 mod tape;
+mod wav;
 mod writer;
 
 pub use datatype::Datatype;

@@ -39,7 +39,7 @@ pub struct Block<'a> {
     pub samples: &'a [Sample],
 }
 
-/// Reads SigMF or raw IQ, plain or gzipped, in bounded memory.
+/// Reads SigMF, WAV or raw IQ, plain or gzipped, in bounded memory.
 pub struct Reader {
     name: PathBuf,
     meta: Meta,
@@ -80,6 +80,17 @@ impl Reader {
         }
         if options.channel >= meta.channels {
             return Err(Cause::NoSuchChannel { channels: meta.channels });
+        }
+        if options.frequency.is_some()
+            && meta.segments.windows(2).any(|two| two[0].frequency != two[1].frequency)
+        {
+            return Err(Cause::Retunes);
+        }
+        if options.channel == 0 && options.datatype.is_some_and(|given| given.raw() != meta.datatype.raw()) {
+            tracing::warn!(
+                "{}: it states its own format, so the one that was given does nothing",
+                name.display()
+            );
         }
         for segment in &mut meta.segments {
             segment.frequency = options.frequency.or(segment.frequency);

@@ -2,6 +2,7 @@
 
 use jiff::civil::Date;
 
+const HOUR_S: f64 = 3600.0;
 const DAY_S: f64 = 86_400.0;
 const MAX_LENGTH: usize = 64;
 const MONTHS: [&str; 12] = [
@@ -58,21 +59,32 @@ pub struct Clock {
 impl Clock {
     /// Whether `text` is a date, a time of day, or both.
     pub fn understands(text: &str) -> bool {
-        match split(text) {
+        let expanded = expand(text);
+        match split(expanded.as_deref().unwrap_or(text)) {
             _ if text.len() > MAX_LENGTH => false,
+            _ if within_hour(text).is_some() => true,
             Some((before, _, after)) if before.is_empty() && after.is_empty() => true,
             Some((before, _, after)) => date(&format!("{before} {after}")).is_some(),
-            None => date(text).is_some(),
+            None => false,
         }
     }
 
-    /// The seconds from the first stamp to `text`, which is a time of day with or without a date.
+    /// The seconds from the first stamp to `text`, which is a date, a time of day, or both.
     ///
     /// # Errors
     /// The cause in words, if it is neither, or if the order of day and month matters and cannot be told.
     pub fn seconds(&mut self, text: &str) -> Result<f64, String> {
         let wrong = || format!("{} is not a date and time such as 2026-02-15 12:29:54", super::shown(text));
-        let (before, time, after) = split(text).filter(|_| text.len() <= MAX_LENGTH).ok_or_else(wrong)?;
+        if let Some(time) = within_hour(text) {
+            let (first, latest) = self.times.unwrap_or((time, time));
+            let time = time + HOUR_S * ((latest - time) / HOUR_S).round().max(0.0);
+            self.times = Some((first, time));
+            return Ok(time - first);
+        }
+        let expanded = expand(text);
+        let (before, time, after) = split(expanded.as_deref().unwrap_or(text))
+            .filter(|_| text.len() <= MAX_LENGTH)
+            .ok_or_else(wrong)?;
         let (first, latest) = self.times.unwrap_or((time, time));
         if before.is_empty() && after.is_empty() {
             self.days += i64::from(time < latest - DAY_S / 2.0) - i64::from(time > latest + DAY_S - 60.0);
@@ -113,6 +125,36 @@ fn two_digits(text: &str, below: u8) -> Option<(f64, &str)> {
     Some((number.parse::<u8>().ok().filter(|&number| number < below)?.into(), rest))
 }
 
+/// The seconds in `59:59.9`, which is how a spreadsheet shows a time that has a fraction.
+fn within_hour(text: &str) -> Option<f64> {
+    let (minutes, rest) = two_digits(text, 60)?;
+    let seconds = rest.strip_prefix(':')?;
+    let (_, fraction) = two_digits(seconds, 60)?;
+    digits(fraction.strip_prefix('.')?).1.is_empty().then_some(60.0 * minutes + seconds.parse::<f64>().ok()?)
+}
+
+/// A stamp that has no colon, with a time of day that has: `20260301T120001`, or a date alone.
+fn expand(text: &str) -> Option<String> {
+    if text.len() > MAX_LENGTH || text.contains(':') {
+        return None;
+    }
+    if date(text).is_some() {
+        return Some(format!("{text} 00:00"));
+    }
+    // Unix time has 10, 13, 16 or 19 digits, and so is never taken for one of these.
+    let is_recent = text.starts_with("19") || text.starts_with("20");
+    let (day, rest) =
+        text.split_at_checked(if text.get(4..5) == Some("-") { 10 } else { 8 }).filter(|_| is_recent)?;
+    let (time, zone) = digits(rest.strip_prefix(['T', ' ', '_', '-']).unwrap_or(rest));
+    let seconds = match time.len() {
+        4 if !rest.starts_with(' ') => String::new(),
+        6 => format!(":{}", &time[4..]),
+        9 => format!(":{}.{}", &time[4..6], &time[6..]),
+        _ => return None,
+    };
+    (!zone.starts_with(',')).then(|| format!("{day} {}:{}{seconds}{zone}", &time[..2], &time[2..4]))
+}
+
 /// The text before a time of day, that time in seconds (of UTC, if it has an offset), and the text after it.
 fn split(text: &str) -> Option<(&str, f64, &str)> {
     let (head, rest) = text.split_once(':')?;
@@ -136,6 +178,12 @@ fn split(text: &str) -> Option<(&str, f64, &str)> {
         }
     }
     rest = ["Z", "z", "UTC", "GMT"].iter().find_map(|zone| rest.strip_prefix(zone)).unwrap_or(rest);
+    // Only differences count, so of a zone such as CET it is enough to know whether it is a summer time.
+    let zone = &rest[..rest.bytes().take_while(u8::is_ascii_uppercase).count()];
+    if matches!(zone.len(), 3 | 4) && zone.ends_with('T') && !["OCT", "SEPT", "SAT"].contains(&zone) {
+        hours -= f64::from(zone.ends_with("DT") || ["CEST", "EEST", "WEST", "BST"].contains(&zone));
+        rest = &rest[zone.len()..];
+    }
     if let Some(offset) = rest.strip_prefix(['+', '-']) {
         let (offset_hours, more) = two_digits(offset, 24)?;
         let (offset_minutes, more) = two_digits(more.trim_start_matches(':'), 60).unwrap_or((0.0, more));

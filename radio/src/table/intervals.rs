@@ -100,7 +100,17 @@ pub fn read(rows: &mut Rows<'_>) -> Result<Vec<Channel>, TableError> {
     if channels.is_empty() {
         return Err(rows.error("there are no intervals under the header"));
     }
-    channels.into_iter().map(|(name, stretches)| join(rows, name, stretches)).collect()
+    let is_all_busy = channels.iter().flat_map(|(_, rows)| rows).all(|(row, _)| row.state == Occupancy::Busy);
+    let channels: Vec<Channel> = channels
+        .into_iter()
+        .map(|(name, stretches)| join(rows, name, stretches))
+        .collect::<Result<_, _>>()?;
+    if is_all_busy && channels.iter().any(|channel| channel.stretches.len() > 1) {
+        let doubt = "it lists only busy times, so those between them are unknown and no channel is ever idle; \
+                     if they were idle, add an `idle` row for each";
+        tracing::warn!("{}", rows.error(doubt));
+    }
+    Ok(channels)
 }
 
 /// Reads up to the first interval, and gives the column of each of [`HEADINGS`].
