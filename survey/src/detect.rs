@@ -33,12 +33,14 @@ impl Detection {
         match source::open(input, &name, options)? {
             Source::Iq(capture) => widths_db = iq::read(capture, options, &mut levels)?,
             Source::Table(bytes) => {
-                if let Some(tracks) = tables::read(bytes, &name, options, &mut levels)? {
+                if let Some(mut tracks) = tables::read(bytes, &name, options, &mut levels)? {
+                    tracks.iter_mut().for_each(Track::place_by_name);
                     return Ok(Self { tracks, levels: None, options: options.clone() });
                 }
             }
         }
         let mut tracks = levels.tracks();
+        tracks.iter_mut().for_each(Track::place_by_name);
         if (0..tracks.len()).all(|channel| levels.span_s(channel).is_none()) {
             return Err(SurveyError::input(&name, "it holds no values"));
         }

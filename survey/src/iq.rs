@@ -4,9 +4,9 @@ use std::io;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use idlehop_radio::Hertz;
 use idlehop_radio::capture::{self, CaptureError, Cause, Reader};
 use idlehop_radio::detector::{MIN_WINDOW, PowerMeter};
+use idlehop_radio::{Hertz, Sample};
 use tempfile::NamedTempFile;
 
 use crate::levels::Levels;
@@ -72,7 +72,9 @@ fn explain(error: CaptureError) -> SurveyError {
 
 fn explain_in(name: &str, cause: &Cause) -> SurveyError {
     let remedy = match cause {
-        Cause::MissingRate => "; give it with --rate, as in --rate 2.4MHz",
+        Cause::UnclearFrequency(_) => "; give it with --frequency, as in --frequency 433.92MHz",
+        Cause::Retunes => "; leave out --frequency",
+        Cause::MissingRate | Cause::UnclearRate(_) => "; give it with --rate, as in --rate 2.4MHz",
         Cause::MissingDatatype => "; if it is raw IQ, give its format with --format, as in --format cu8",
         _ => "",
     };
@@ -103,6 +105,7 @@ pub(crate) fn read(
     levels: &mut Levels,
 ) -> Result<Vec<f64>, SurveyError> {
     let (rate, inputs) = (capture.reader.sample_rate(), capture.reader.channels());
+    options.refuse_columns(&capture.name, "IQ")?;
     let bands = bands(&capture, options)?;
     let narrowest = bands.iter().map(|band| band.width.0).fold(rate.0, f64::min);
     let block_s =
@@ -122,7 +125,7 @@ pub(crate) fn read(
     };
     levels.set_step(block as f64 / rate.0);
 
-    let mut widths_db = Vec::new();
+    let (mut widths_db, mut loudness) = (Vec::new(), Loudness::default());
     for input in 0..inputs {
         if input > 0 {
             *capture.reader =
@@ -148,6 +151,7 @@ pub(crate) fn read(
                 meter.tune(heard().map(|(edges, _)| edges));
                 (out.channels, out.index) = (heard().map(|(_, channel)| channel).collect(), run.index);
             }
+            loudness.hear(run.samples);
             meter.feed(run.samples, |length, powers| out.push(length, powers))?;
             expected = Some((run.index.saturating_add(run.samples.len() as u64), run.frequency));
         }
@@ -160,7 +164,40 @@ pub(crate) fn read(
         }
         (first..widths_db.len()).for_each(|channel| levels.cover(channel, length as f64 / rate.0));
     }
+    loudness.warn(&capture.name);
     Ok(widths_db)
+}
+
+/// Tells bytes that are read in the wrong format by their power, from a few samples of each run.
+#[derive(Default)]
+struct Loudness {
+    runs: u64,
+    quiet_runs: u64,
+    is_absurd: bool,
+}
+
+impl Loudness {
+    /// A receiver's noise stays under the first. Not even 32-bit counts saved as floats reach the second.
+    const QUIET: f32 = 0.1;
+    const ABSURD: f32 = 1e24;
+
+    fn hear(&mut self, run: &[Sample]) {
+        let few = &run[..run.len().min(32)];
+        let power = few.iter().map(Sample::norm_sqr).sum::<f32>() / few.len() as f32;
+        self.runs += 1;
+        self.quiet_runs += u64::from(power < Self::QUIET);
+        self.is_absurd |= power > Self::ABSURD;
+    }
+
+    fn warn(&self, name: &str) {
+        if self.is_absurd {
+            tracing::warn!("{name}: it has samples far beyond any receiver's; check --format");
+        } else if self.runs >= 10 && 20 * self.quiet_runs < self.runs {
+            tracing::warn!(
+                "{name}: it is hardly ever under -10 dBFS; check --format, and the receiver's gain"
+            );
+        }
+    }
 }
 
 /// Where the blocks of one unbroken run go.

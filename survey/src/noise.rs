@@ -30,6 +30,8 @@ pub(crate) struct Noise {
     pub ceiling: f64,
     /// Whether the units are decibels, as they are taken to be where any value is negative.
     pub in_db: bool,
+    /// Whether a deep valley or a gap parts it from a cluster of signals.
+    pub is_parted: bool,
 }
 
 impl Noise {
@@ -39,7 +41,7 @@ impl Noise {
         let in_db = in_db || lowest < 0.0;
         let distinct = sorted.chunk_by(|a, b| a == b).count();
         if !in_db && distinct == 2 && highest > 2.0 * lowest {
-            return Some(Self { floor: lowest, ceiling: lowest.midpoint(highest), in_db });
+            return Some(Self { floor: lowest, ceiling: lowest.midpoint(highest), in_db, is_parted: true });
         }
         let quantum = quantum(sorted);
         let median = quantile(sorted, 0.5);
@@ -47,7 +49,7 @@ impl Noise {
             // Linear power has a long upper tail, which its logarithm has not.
             let noise = Self::of(&sorted.iter().map(|value| 10.0 * value.log10()).collect::<Vec<_>>(), true)?;
             let [floor, ceiling] = [noise.floor, noise.ceiling].map(|db| 10f64.powf(db / 10.0));
-            return Some(Self { floor, ceiling, in_db });
+            return Some(Self { floor, ceiling, in_db, ..noise });
         }
 
         let values = spread_ties(sorted, quantum);
@@ -57,7 +59,8 @@ impl Noise {
         let wide = least(WIDE_MARGIN_DB);
         let valley = |depth, margin| valley(&values, quantum, depth, margin);
         let partings = [valley(EMPTY, margin), valley(DEEP, wide), gap(&values, margin)];
-        let parting = partings.into_iter().flatten().reduce(f64::min).or_else(|| valley(SHALLOW, wide));
+        let clear = partings.into_iter().flatten().reduce(f64::min);
+        let parting = clear.or_else(|| valley(SHALLOW, wide));
         let cluster =
             &values[..parting.map_or(values.len(), |at| values.partition_point(|&value| value <= at).max(1))];
 
@@ -85,7 +88,12 @@ impl Noise {
             Some(at) => at.min(tail),
             None => tail,
         };
-        Some(Self { floor: quantile(cluster, 0.5).min(mode), ceiling, in_db })
+        let signals = &values[cluster.len()..];
+        // A steady transmitter that fades can leave a gap among a handful of values.
+        let fewest = (LEAST_SHARE * values.len() as f64).clamp(10.0, 30.0);
+        let is_parted =
+            clear.is_some() && signals.len() as f64 >= fewest && quantile(signals, 0.5) > mode + wide;
+        Some(Self { floor: quantile(cluster, 0.5).min(mode), ceiling, in_db, is_parted })
     }
 }
 

@@ -19,6 +19,8 @@ pub struct Options {
     pub datatype: Option<Datatype>,
     /// The centre and width of each channel to measure. With none, the capture's own channels are taken.
     pub channels: Vec<(Hertz, Hertz)>,
+    /// The names of the columns of an RSSI table to read. With none, all that seem to hold levels are.
+    pub columns: Vec<String>,
     /// The level above which a channel is busy, in the capture's units. By default it is found from the data.
     pub threshold: Option<f64>,
     /// How far under the threshold a busy channel has to fall to be idle again.
@@ -30,6 +32,14 @@ pub struct Options {
 }
 
 impl Options {
+    /// For a `file` that holds `content` other than RSSI.
+    pub(crate) fn refuse_columns(&self, file: &str, content: &str) -> Result<(), SurveyError> {
+        if self.columns.is_empty() {
+            return Ok(());
+        }
+        Err(SurveyError::input(file, format!("it holds {content}, not RSSI, so --column does not apply")))
+    }
+
     pub(crate) fn check(&self) -> Result<(), SurveyError> {
         let positive = |hertz: Hertz| hertz.0.is_finite() && hertz.0 > 0.0;
         let sound = |&(centre, width): &(Hertz, Hertz)| centre.0.is_finite() && positive(width);

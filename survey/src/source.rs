@@ -41,7 +41,9 @@ pub(crate) fn open(input: &Path, name: &str, options: &Options) -> Result<Source
     if head.is_empty() {
         return Err(SurveyError::input(name, "it is empty"));
     }
-    let said_to_be_iq = options.datatype.is_some() || is_named_as_iq(input);
+    let said_to_be_iq = options.datatype.is_some()
+        || is_named_as_iq(input)
+        || head.get(8..12) == Some(b"WAVE") && head.contains(&0);
     if head.starts_with(b"\x89MCAP") || !said_to_be_iq && is_table(&head) {
         Ok(Source::Table(Box::new(BufReader::with_capacity(1 << 16, stream))))
     } else if is_file {

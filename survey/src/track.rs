@@ -1,6 +1,7 @@
 //! What a capture says about one channel: when it was idle, busy or unknown.
 
 use idlehop_csa::Occupancy;
+use idlehop_launch::parse_frequency;
 use idlehop_radio::Hertz;
 
 /// A stretch of one state, in seconds from the capture's start.
@@ -30,4 +31,17 @@ pub struct Track {
     pub threshold: Option<f64>,
     /// In order and with no holes. No two neighbours have the same state.
     pub intervals: Vec<Interval>,
+}
+
+impl Track {
+    /// Takes what it lacks from a name such as `detect` gives: `868MHz`, `868MHz/5kHz` or `868MHz#1`.
+    pub(crate) fn place_by_name(&mut self) {
+        let hertz = |text: &str| parse_frequency(text).ok().filter(|_| text.ends_with("Hz"));
+        let band = self.name.split_once('#').map_or(&self.name[..], |(band, _)| band);
+        let (centre, width) = band.split_once('/').unwrap_or((band, ""));
+        if let (None, Some(centre)) = (self.frequency, hertz(centre)) {
+            self.frequency = Some(centre);
+            self.bandwidth = self.bandwidth.or(hertz(width).filter(|width| width.0 > 0.0));
+        }
+    }
 }

@@ -28,7 +28,7 @@ pub struct Args {
 /// A capture, and how to tell busy from idle in it.
 #[derive(clap::Args)]
 pub struct CaptureArgs {
-    /// SigMF, raw IQ, a sweep's CSV, RSSI, intervals or a run's recording; `-` is standard input
+    /// SigMF, raw or WAV IQ, a sweep's CSV, RSSI, intervals or a run's recording; `-` is standard input
     #[arg(value_name = "CAPTURE")]
     pub capture: PathBuf,
     /// Samples or values a second, as in `2.4MHz` or `1000`, if the file does not say
@@ -46,6 +46,9 @@ pub struct CaptureArgs {
     /// A channel's centre and width, as in `868.3MHz/200kHz`; repeatable [default: the capture's own]
     #[arg(long = "channel", value_name = "F/BW", value_parser = channel, allow_hyphen_values = true)]
     channels: Vec<(Hertz, Hertz)>,
+    /// A column of an RSSI table to read, by its heading; repeatable [default: all that hold levels]
+    #[arg(long = "column", value_name = "NAME")]
+    columns: Vec<String>,
     /// Stay busy until the level has fallen this far under the threshold
     #[arg(long, value_name = "X", value_parser = level, allow_hyphen_values = true)]
     hysteresis: Option<f64>,
@@ -77,6 +80,7 @@ impl CaptureArgs {
         options.frequency = self.frequency;
         options.datatype = self.format;
         options.channels.clone_from(&self.channels);
+        options.columns.clone_from(&self.columns);
         options.threshold = self.threshold;
         options.hysteresis = self.hysteresis.unwrap_or_default();
         options.min_gap = self.min_gap.unwrap_or_default();
@@ -154,6 +158,9 @@ impl Tally {
         };
         match self.unknown_s / (known_s + self.unknown_s) {
             0.0 => known,
+            share if self.idle_s == 0.0 || self.busy_s == 0.0 => {
+                format!("{known} when known, but {:.2}% of the capture is unknown", 100.0 * share)
+            }
             share => format!("{known}; {:.2}% of the capture is unknown", 100.0 * share),
         }
     }
@@ -173,7 +180,11 @@ impl Report {
         self.channels += 1;
         if self.channels <= LISTED {
             let name: String = track.name.chars().map(|c| if c.is_control() { ' ' } else { c }).collect();
-            let threshold = track.threshold.map(|level| format!("threshold {level}, ")).unwrap_or_default();
+            let threshold = match track.threshold {
+                Some(level) if level.abs() >= 1e15 => format!("threshold {level:e}, "),
+                Some(level) => format!("threshold {level}, "),
+                None => String::new(),
+            };
             return print::note(&format!("{name}: {threshold}{}", tally.describe()));
         }
         self.always_idle += usize::from(tally.idle_s > 0.0 && tally.bursts == 0);

@@ -63,3 +63,22 @@ fn a_refusal_names_the_flag_and_prints_no_csv() {
         assert!(notes.contains(expected), "{notes}");
     }
 }
+
+#[test]
+fn what_is_doubtful_or_does_nothing_is_said() {
+    let log =
+        |row: fn(usize) -> String| (0..1000).map(row).fold("t,a,b\n".to_owned(), |text, row| text + &row);
+    let nearly_full = log(|n| format!("{n},{},-95\n", if n % 25 == 7 { -95 } else { -60 }));
+    let lossy = log(|n| format!("{},-95,-95\n", n + n / 10 * 5));
+    for (bytes, flags, expected) in [
+        (nearly_full.as_bytes(), "--column a", "if they are dropouts, give --threshold=-58"),
+        (lossy.as_bytes(), "", "99 holes"),
+        (lossy.as_bytes(), "--block 1ms", "--block does nothing"),
+        (b"a,0,1,busy\na,2,3,busy\n", "", "lists only busy times"),
+        (&[127, 128].repeat(100_000), "--format cs8 --rate 1MHz", "check --format"),
+        (&[127, 126].repeat(100_000), "--format cf32 --rate 1MHz", "check --format"),
+    ] {
+        let (notes, output) = piped(bytes, flags);
+        assert!(output.status.success() && notes.contains(expected), "{notes}");
+    }
+}

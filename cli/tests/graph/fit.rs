@@ -48,6 +48,8 @@ fn the_manual_goes_from_a_recording_to_a_comparison_of_policies() {
     assert!(printed.contains("They are heavy-tailed"), "{printed}");
     assert_eq!(printed.matches("against predictive").count(), 2, "{printed}");
     assert!(fs::read_to_string(folder.path().join("band.svg")).unwrap().contains("measured"));
+    let launch = fs::read_to_string(folder.path().join("band.launch.toml")).unwrap();
+    assert!(launch.contains("frequency = \"867.99MHz\""), "{launch}");
 }
 
 #[test]
@@ -149,6 +151,7 @@ fn the_dmr_call_is_periodic_and_the_library_trace_is_heavy_tailed() {
     assert_eq!(call.matches("not heavy-tailed: they are periodic").count(), 2, "{call}");
     let library = channels(run(&folder, &[&["fit", &public("meyer-heavy.txt"), "--json"], RSSI]));
     assert_eq!(library[0]["heavy_tailed"], true);
+    assert!(!library[0]["warnings"].to_string().contains("flicker"));
 }
 
 #[test]

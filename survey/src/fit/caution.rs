@@ -44,6 +44,8 @@ pub enum Caution {
     },
     /// The laws give this duty cycle, which is not the measured one, since much time lies in cut periods.
     DutyCycle(f64),
+    /// This share of the idle or of the busy periods last a sample or two, far less than all the others.
+    Flicker(f64),
 }
 
 impl Caution {
@@ -55,6 +57,7 @@ impl Caution {
             Self::Neighbour { .. } => "correlated_channels",
             Self::Drift { .. } => "drift",
             Self::DutyCycle(_) => "duty_cycle",
+            Self::Flicker(_) => "flicker",
         }
     }
 }
@@ -88,6 +91,12 @@ impl fmt::Display for Caution {
                 f,
                 "the laws give a duty cycle of {modelled:.3}, since much of the time lies in periods that were cut off"
             ),
+            Self::Flicker(share) => write!(
+                f,
+                "{:.0}% of the idle or busy periods last a sample or two and the rest far longer, as when noise \
+                 crosses the threshold, which feigns a heavy tail; try a longer --block, --hysteresis or --min-gap",
+                100.0 * share
+            ),
         }
     }
 }
@@ -96,6 +105,7 @@ pub(super) fn find(fit: &ChannelFit, track: &Track, neighbour: Option<&Track>) -
     let (Usage::Changing, Some(duty_cycle)) = (fit.usage, fit.duty_cycle) else { return Vec::new() };
     let count = fit.idle.periods.min(fit.busy.periods);
     let mut cautions = Vec::from_iter((count < ENOUGH).then_some(Caution::FewPeriods(count)));
+    cautions.extend(fit.step_s.and_then(|step_s| flicker(&track.intervals, step_s)));
     if count >= TESTABLE {
         // The jitter of periodic traffic is correlated by nature: a late edge shortens what follows.
         let periodic = fit.idle.comparison.as_ref().is_some_and(|laws| laws.tail() == Tail::Periodic);
@@ -106,6 +116,23 @@ pub(super) fn find(fit: &ChannelFit, track: &Track, neighbour: Option<&Track>) -
     let modelled = fit.busy.modelled_mean_s() / (fit.busy.modelled_mean_s() + fit.idle.modelled_mean_s());
     cautions.extend(((modelled - duty_cycle).abs() > 0.1).then_some(Caution::DutyCycle(modelled)));
     cautions
+}
+
+/// Traffic that has periods of a sample or two also has many that are a little longer. Flicker has not.
+fn flicker(intervals: &[Interval], step_s: f64) -> Option<Caution> {
+    let share = |state: Occupancy| {
+        let (mut brief, mut short, mut long) = (0, 0, 0);
+        for interval in intervals.iter().filter(|interval| interval.state == state) {
+            *match length(interval) / step_s {
+                ..2.5 => &mut brief,
+                ..20.5 => &mut short,
+                _ => &mut long,
+            } += 1;
+        }
+        let share = f64::from(brief) / f64::from(brief + short + long);
+        (brief.min(long) >= 5 && share >= 0.1 && 5 * short <= brief && short < long).then_some(share)
+    };
+    [Occupancy::Idle, Occupancy::Busy].into_iter().filter_map(share).reduce(f64::max).map(Caution::Flicker)
 }
 
 /// Pearson's correlation of weighted pairs, gathered by Welford's method.

@@ -1,11 +1,11 @@
-//! Which columns of an RSSI table are its time, and which its channels.
+//! The header of an RSSI table, and which of its columns tell the time.
 
-use std::collections::HashSet;
 use std::ops::Range;
 
 use idlehop_radio::table::{Clock, MAX_CHANNELS, Row, TableError, shown};
 use idlehop_view::csv::unguard;
 
+use super::channels;
 use crate::Options;
 
 const TIME_WORDS: &[&str] = &[
@@ -38,9 +38,6 @@ const UNITS: &[(f64, &[&str])] = &[
 ];
 /// Words that may follow a time's name without being its unit.
 const QUALIFIERS: &[&str] = &["stamp", "in", "since", "start", "local", "rel", "relative", "offset"];
-const COUNTERS: &[&str] = &["", "#", "n", "no", "nr", "index", "idx", "sample", "row", "seq", "id"];
-/// A column with such a name means that each row is of one channel.
-const SELECTORS: &[&str] = &["channel", "chan", "ch", "freq", "frequency"];
 /// The years 2000 to 2099, as a spreadsheet counts days.
 const SERIAL_DATES: Range<f64> = 36_526.0..73_051.0;
 
@@ -85,7 +82,9 @@ impl Heading {
 pub(super) enum Time {
     /// A number, and its unit in seconds.
     Number(usize, f64),
-    /// A time of day, perhaps with a date in cells of its own.
+    /// Whole seconds, and in the next column their fraction, with its unit.
+    Parts(usize, f64),
+    /// A date, a time of day or both, in one cell or in several.
     Stamp(Range<usize>),
 }
 
@@ -99,7 +98,7 @@ pub(super) struct Columns {
 }
 
 /// The words of a heading in lower case: `elapsedTime (ms)` has three.
-fn words(heading: &str) -> Vec<String> {
+pub(super) fn words(heading: &str) -> Vec<String> {
     let mut spaced = String::new();
     for c in heading.chars() {
         if c.is_uppercase() && spaced.ends_with(|c: char| c.is_ascii_lowercase()) {
@@ -118,7 +117,7 @@ fn unit_s(word: &str) -> Option<f64> {
     UNITS.iter().find(|(_, names)| names.contains(&word)).map(|&(seconds, _)| seconds)
 }
 
-fn is_time(heading: &str) -> bool {
+pub(super) fn is_time(heading: &str) -> bool {
     match &words(heading)[..] {
         [only] if only != "h" && only != "d" && only != "min" && unit_s(only).is_some() => true,
         [first, rest @ ..] => {
@@ -192,14 +191,21 @@ pub(super) fn find(row: &Row<'_>, above: &[Heading], options: &Options) -> Resul
     let is_stamp = |column: &usize| Clock::understands(row.cell(*column));
     let of_day = (0..width).find(|column| row.cell(*column).contains(':') && is_stamp(column));
     let named = header.iter().position(|heading| is_time(heading)).filter(|_| width > 1);
+    let first = named.or((!is_headed && width > 1).then_some(0));
+    let compact = first.and_then(|column| compact_stamp(row, &header, column));
     let time = match (of_day, named) {
+        (None, _) if compact.is_some() => compact.map(Time::Stamp),
         (Some(column), _) => {
             let has_date = column > 0 && is_stamp(&(column - 1));
             let has_half = ["am", "pm"].iter().any(|half| row.cell(column + 1).eq_ignore_ascii_case(half));
             Some(Time::Stamp(column - usize::from(has_date)..column + 1 + usize::from(has_half)))
         }
         (None, Some(column)) => {
-            Some(Time::Number(column, time_unit_s(row, column, &header[column], units.get(column), options)?))
+            let unit_s = time_unit_s(row, column, &header[column], units.get(column), options)?;
+            Some(match fraction_unit_s(row, &header, column).filter(|_| unit_s == 1.0) {
+                Some(unit_s) => Time::Parts(column, unit_s),
+                None => Time::Number(column, unit_s),
+            })
         }
         (None, None) if options.rate.is_some() => None,
         (None, None) if !is_headed && width > 1 => {
@@ -216,8 +222,31 @@ pub(super) fn find(row: &Row<'_>, above: &[Heading], options: &Options) -> Resul
             "is read as one value with a decimal comma; if it is two, add a header such as `time_s,rssi`";
         tracing::warn!("{}", row.error(format!("{} {doubt}", shown(row.cell(0)))));
     }
-    let channels = channels(row, &header, time.as_ref(), is_headed)?;
+    let channels = channels::find(row, &header, time.as_ref(), is_headed, &options.columns)?;
     Ok(Columns { time, channels, header })
+}
+
+/// The cells from `column` on, if they are a date with no colon: `20260301120001`, or `20260301` and `120001`.
+fn compact_stamp(row: &Row<'_>, header: &[String], column: usize) -> Option<Range<usize>> {
+    let (cell, own) = (row.cell(column), words(&header[column]));
+    if !Clock::understands(cell) || own.iter().any(|word| unit_s(word).is_some()) {
+        return None;
+    }
+    let has_time = header.get(column + 1).is_some_and(|next| is_time(next))
+        && Clock::understands(&format!("{cell} {}", row.cell(column + 1)));
+    // Eight digits alone may as well be a count.
+    let is_count = row.number(column).is_some_and(|number| number < 1e8)
+        && !own.iter().any(|word| word.starts_with("dat"));
+    (has_time || !is_count).then(|| column..column + 1 + usize::from(has_time))
+}
+
+/// The unit of the column after the whole seconds in `column`, if it holds their fraction, as in `sec,usec`.
+fn fraction_unit_s(row: &Row<'_>, header: &[String], column: usize) -> Option<f64> {
+    let next = header.get(column + 1).filter(|next| is_time(next))?;
+    let unit_s = words(next).iter().find_map(|word| unit_s(word)).filter(|&unit_s| unit_s < 1.0)?;
+    // Beside a time of zero, it could be the same time in another unit.
+    let (whole, fraction) = (row.number(column)?, row.number(column + 1)? * unit_s);
+    (whole >= 1.0 && whole.fract() == 0.0 && fraction < 1.0).then_some(unit_s)
 }
 
 fn time_unit_s(
@@ -259,46 +288,4 @@ fn time_unit_s(
         Some(1e11..) => 1e-3,
         _ => 1.0,
     })
-}
-
-fn channels(
-    row: &Row<'_>,
-    header: &[String],
-    time: Option<&Time>,
-    is_headed: bool,
-) -> Result<Vec<(usize, String)>, TableError> {
-    let (mut channels, mut names) = (Vec::new(), HashSet::new());
-    for (column, heading) in header.iter().enumerate() {
-        let is_clock = match time {
-            Some(Time::Number(own, _)) => column == *own,
-            Some(Time::Stamp(own)) => own.contains(&column) || is_time(heading),
-            None => false,
-        };
-        let is_counter = is_headed && column == 0 && COUNTERS.contains(&heading.to_lowercase().as_str());
-        if is_clock || (is_counter && header.len() > 1) {
-            continue;
-        }
-        if let [word, unit @ ..] = &words(heading)[..]
-            && SELECTORS.contains(&word.as_str())
-            && unit.iter().all(|unit| unit.ends_with("hz") && unit.len() <= 3)
-            && header.len() > 1 + usize::from(time.is_some())
-        {
-            let cause =
-                format!("the column {} gives each row a channel; give each channel a column", shown(heading));
-            return Err(row.error(cause));
-        }
-        if let Err(fault) = row.value(column) {
-            tracing::warn!("{fault}, so that column is left out");
-            continue;
-        }
-        let name = if heading.is_empty() { format!("ch{}", channels.len() + 1) } else { heading.clone() };
-        if !names.insert(name.clone()) {
-            return Err(row.error(format!("two columns above this row have the name {}", shown(&name))));
-        }
-        if channels.len() == MAX_CHANNELS {
-            return Err(row.error(format!("there may be at most {MAX_CHANNELS} channels")));
-        }
-        channels.push((column, name));
-    }
-    if channels.is_empty() { Err(row.error("no column holds levels")) } else { Ok(channels) }
 }

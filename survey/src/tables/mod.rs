@@ -1,6 +1,8 @@
 //! Readers of text tables and run recordings.
 
+mod channels;
 mod columns;
+mod gaps;
 mod intervals;
 mod pace;
 mod recording;
@@ -37,6 +39,9 @@ pub(crate) fn read(
     let mut head = Vec::new();
     // Whoever reads on meets any fault again, and reports it.
     let _ = bytes.by_ref().take(recording::MAGIC.len() as u64).read_to_end(&mut head);
+    if options.block.is_some() {
+        tracing::warn!("{name} is not IQ, so --block does nothing");
+    }
     let is_recording = head == recording::MAGIC;
     let bytes = Cursor::new(head).chain(bytes);
     if is_recording {
@@ -47,6 +52,8 @@ pub(crate) fn read(
     let mut rows = Rows::new(bytes, name)?;
     let (mut above, mut size): (Vec<Heading>, usize) = (Vec::new(), 0);
     let (mut line, mut latest) = (0, String::new());
+    // The fault of the first of the latest rows, if those would be values but for their first cell.
+    let mut unreadable = None;
     while let Some(row) = rows.next_row()? {
         if table::intervals::starts_at(&row) {
             refuse_options(name, options)?;
@@ -54,6 +61,7 @@ pub(crate) fn read(
             return intervals::read(&mut rows).map(Some);
         }
         if let Some(first) = sweeps::first_frequency(&row) {
+            options.refuse_columns(name, "sweeps")?;
             rows.put_back();
             return sweeps::read(&mut rows, name, first, options, levels).map(|()| None);
         }
@@ -62,12 +70,20 @@ pub(crate) fn read(
             rows.put_back();
             return rssi::read(&mut rows, name, &columns, options, levels).map(|()| None);
         }
+        if !row.is_comment() {
+            let has_values = (1..row.width().min(64)).any(|column| row.number(column).is_some());
+            let fault = || row.expected(0, "a number, or a time such as 2026-02-15 12:29:54,");
+            unreadable = has_values.then(|| unreadable.unwrap_or_else(fault));
+        }
         (line, latest) = (row.line(), row.cells().take(64).collect::<Vec<_>>().join(","));
         size += row.cells().map(|cell| cell.len() + 1).sum::<usize>();
         if above.len() == MAX_PREAMBLE || size > MAX_HEADINGS {
             break;
         }
         above.push(Heading::of(&row));
+    }
+    if let Some(fault) = unreadable {
+        return Err(fault.into());
     }
     let cause = format!(
         "there is no row of values up to this one, which is {}; expected a sweep's CSV, RSSI as plain numbers, \
@@ -89,7 +105,9 @@ fn refuse_options(name: &str, options: &Options) -> Result<(), SurveyError> {
             "it holds intervals, not a spectrum, so --channel does not apply",
         ));
     }
+    options.refuse_columns(name, "intervals")?;
     let flags = [
+        ("--frequency", options.frequency.is_some()),
         ("--rate", options.rate.is_some()),
         ("--threshold", options.threshold.is_some()),
         ("--hysteresis", options.hysteresis > 0.0),

@@ -3,18 +3,20 @@
 //! A row holds until the next, unless that comes so late that there is a hole. Rows that share a stamp
 //! share its time evenly.
 
-use idlehop_radio::Hertz;
+use std::collections::VecDeque;
 
+use idlehop_radio::Hertz;
+use idlehop_view::significant;
+
+use super::gaps::{self, Stamping, Usual};
 use crate::SurveyError;
 use crate::levels::Levels;
 
-/// The usual time between stamps is learnt from this many of them, or from this many values.
+/// The usual time between stamps is learnt from the next so many of them, or from so many values.
 const SAMPLE_STAMPS: usize = 4096;
 const SAMPLE_VALUES: usize = 1 << 20;
 /// The most values that may wait for the next stamp.
 const MAX_HELD: usize = 1 << 24;
-/// A stamp later than this many usual times leaves a hole.
-const HOLE: f64 = 1.5;
 /// A stamp within this share of the usual time from its place on the grid is taken to be on it.
 const ROUNDING: f64 = 0.02;
 /// Values whose lengths are all within this share of one step count as steps.
@@ -32,20 +34,24 @@ struct Pace {
 pub(super) struct Pacer<'a> {
     name: &'a str,
     pub(super) levels: &'a mut Levels,
-    /// Whether the stamps are a sweep tool's, which may be cut down to whole seconds.
-    of_sweeps: bool,
+    pub(super) stamping: Stamping,
     rate: Option<Hertz>,
     pace: Option<Pace>,
     /// What waits: each stamp with its number of rows, each row's width, and the values.
     stamps: Vec<(f64, usize)>,
-    widths: Vec<usize>,
+    widths: VecDeque<usize>,
     values: Vec<f64>,
     /// What is taken from a stamp to give the time from the capture's start.
     origin_s: f64,
     /// The grid's origin, and the ticks since. Summing them instead would pile up rounding errors.
     grid: (f64, u64),
     widest: usize,
-    is_even: bool,
+    /// The first pace's step, while every value has been about as long.
+    even_step_s: Option<f64>,
+    /// The rows handed on, the holes between them, and whether rounding has been taken to explain others.
+    rows: usize,
+    holes: usize,
+    is_rounded: bool,
 }
 
 impl<'a> Pacer<'a> {
@@ -55,7 +61,7 @@ impl<'a> Pacer<'a> {
         Self {
             name,
             levels,
-            of_sweeps,
+            stamping: Stamping { of_sweeps, grain_s: if of_sweeps { 1.0 } else { f64::INFINITY } },
             rate,
             pace: None,
             stamps,
@@ -64,7 +70,10 @@ impl<'a> Pacer<'a> {
             origin_s: 0.0,
             grid,
             widest: 0,
-            is_even: true,
+            even_step_s: None,
+            rows: 0,
+            holes: 0,
+            is_rounded: false,
         }
     }
 
@@ -91,35 +100,46 @@ impl<'a> Pacer<'a> {
             Some((latest_s, rows)) if time_s == *latest_s => *rows += 1,
             _ => {
                 let is_enough = self.values.len() >= SAMPLE_VALUES && self.stamps.len() > 2;
-                if self.pace.is_some() || self.stamps.len() >= SAMPLE_STAMPS || is_enough {
-                    self.flush(time_s)?;
+                if self.stamps.len() >= SAMPLE_STAMPS || is_enough {
+                    // The other half waits, so that no pace is learnt from the few stamps at a log's end.
+                    self.flush(self.stamps.len() / 2)?;
                 }
                 self.stamps.push((time_s, 1));
             }
         }
-        self.widths.push(row.len());
+        self.widths.push_back(row.len());
         self.values.extend_from_slice(row);
         Ok(())
     }
 
     pub(super) fn finish(mut self) -> Result<(), SurveyError> {
-        if !self.stamps.is_empty() {
-            self.flush(f64::INFINITY)?;
+        let (name, last_s) = (self.name, self.stamps.last().map_or(0.0, |&(last_s, _)| last_s));
+        while !self.stamps.is_empty() {
+            self.flush(self.stamps.len())?;
         }
-        let step_s = self.pace.filter(|_| self.is_even).map(|pace| pace.step_s);
-        if let Some(step_s) = step_s.or(self.rate.map(|rate| 1.0 / rate.0)) {
+        if self.is_rounded {
+            tracing::info!("{name}: gaps of two ticks of its clock are taken as rounding, not as lost rows");
+        }
+        if self.holes >= (self.rows / 100).max(10) {
+            let rate = significant(self.rows as f64 / (last_s - self.origin_s), 4);
+            tracing::warn!(
+                "{name}: its times have {} holes, which are unknown and cut periods short; if no row was \
+                 lost, give --rate {rate}",
+                self.holes
+            );
+        }
+        if let Some(step_s) = self.even_step_s.or(self.rate.map(|rate| 1.0 / rate.0)) {
             self.levels.set_step(step_s);
         }
         Ok(())
     }
 
-    /// Finds the pace, and the start, from the stamps that wait.
-    fn learn(&mut self) -> Result<Pace, SurveyError> {
-        let (first_s, first_rows) = self.stamps[0];
-        let mut gaps: Vec<f64> = self.stamps.windows(2).map(|pair| pair[1].0 - pair[0].0).collect();
-        gaps.sort_by(f64::total_cmp);
+    /// Finds the pace, and at first the start, from the `gaps` after the first stamps that wait.
+    fn learn(&mut self, mut gaps: &[f64]) -> Result<Pace, SurveyError> {
+        let stamps = &self.stamps[..=gaps.len()];
+        let (first_s, first_rows) = stamps[0];
         if gaps.is_empty() {
-            if !self.of_sweeps {
+            if !self.stamping.of_sweeps {
                 return Err(SurveyError::input(
                     self.name,
                     "all rows have one time; give --rate, the rows in a second",
@@ -129,59 +149,69 @@ impl<'a> Pacer<'a> {
                 "{}: there is only one time stamp, so the capture is taken to last 1 s",
                 self.name
             );
-            gaps.push(1.0);
+            gaps = &[1.0];
         }
-        let median_s = gaps[(gaps.len() - 1) / 2];
-        // Sweeps 1.3 s apart are stamped 1 s apart, and now and then 2 s.
-        let is_coarse = self.of_sweeps
-            && median_s.fract() == 0.0
-            && gaps.iter().filter(|&&gap_s| gap_s == median_s + 1.0).count() > (gaps.len() / 10).max(1);
-        let longest_s = (HOLE * median_s).max(if is_coarse { median_s + 1.0 } else { 0.0 });
-        let is_usual = |gap_s: &&f64| (median_s / HOLE..=longest_s).contains(*gap_s);
-        let count = gaps.iter().filter(is_usual).count() as f64;
-        let noise_s = 4.0 * f64::EPSILON * first_s.abs() / count + 1e-9 * median_s;
-        let tick_s = tidy(gaps.iter().filter(is_usual).sum::<f64>() / count, noise_s);
-
         // The first and last stamps may have only some of their rows.
-        let whole = if self.stamps.len() > 2 { &self.stamps[1..self.stamps.len() - 1] } else { &self.stamps };
+        let whole = if stamps.len() > 2 { &stamps[1..stamps.len() - 1] } else { stamps };
         let mut rows: Vec<usize> = whole.iter().map(|&(_, rows)| rows).collect();
         rows.sort_unstable();
-        let step_s = tick_s / rows[rows.len() / 2] as f64;
-        self.origin_s = first_s;
-        if first_rows < rows[rows.len() / 2] && self.stamps[1].0 - first_s <= longest_s {
-            self.origin_s = first_s.max(self.stamps[1].0 - first_rows as f64 * step_s);
+        let usual_rows = rows[rows.len() / 2];
+        let twins = if usual_rows == 1 { rows.iter().sum::<usize>() - rows.len() } else { 0 };
+
+        let Usual { shortest_s, longest_s, is_rounded } = gaps::usual(gaps, twins, self.stamping);
+        self.is_rounded |= is_rounded;
+        let usual = || gaps.iter().filter(|gap_s| (shortest_s..=longest_s).contains(gap_s));
+        let count = usual().count() as f64;
+        let mean_s = usual().sum::<f64>() / count;
+        let tick_s = match self.pace {
+            Some(Pace { tick_s, .. }) if (mean_s - tick_s).abs() <= ROUNDING * tick_s => tick_s,
+            earlier => {
+                self.grid = (self.grid.0 + earlier.map_or(0.0, |pace| self.grid.1 as f64 * pace.tick_s), 0);
+                tidy(mean_s, 4.0 * f64::EPSILON * first_s.abs() / count + 1e-9 * mean_s)
+            }
+        };
+        let step_s = tick_s / usual_rows as f64;
+        if self.pace.is_none() {
+            (self.origin_s, self.even_step_s) = (first_s, Some(step_s));
+            if first_rows < usual_rows && stamps[1].0 - first_s <= longest_s {
+                self.origin_s = first_s.max(stamps[1].0 - first_rows as f64 * step_s);
+            }
         }
         Ok(*self.pace.insert(Pace { tick_s, step_s, longest_s }))
     }
 
-    /// Hands on all that waits, given the stamp that follows it.
-    fn flush(&mut self, next_s: f64) -> Result<(), SurveyError> {
-        let Pace { tick_s, step_s, longest_s } = match self.pace {
-            Some(pace) => pace,
-            None => self.learn()?,
-        };
-        let (mut widths, mut values) = (self.widths.iter(), &self.values[..]);
-        for (index, &(stamp_s, rows)) in self.stamps.iter().enumerate() {
-            let next_s = self.stamps.get(index + 1).map_or(next_s, |&(next_s, _)| next_s);
+    /// Hands on the stamps that come before a change of pace, or else the first `count`.
+    fn flush(&mut self, count: usize) -> Result<(), SurveyError> {
+        let gaps: Vec<f64> = self.stamps.windows(2).map(|pair| pair[1].0 - pair[0].0).collect();
+        let change = gaps::change(&gaps);
+        let Pace { tick_s, step_s, longest_s } = self.learn(&gaps[..change.unwrap_or(gaps.len())])?;
+        let count = change.unwrap_or(count);
+        let mut used = 0;
+        for (index, &(stamp_s, rows)) in self.stamps[..count].iter().enumerate() {
+            let next_s = self.stamps.get(index + 1).map_or(f64::INFINITY, |&(next_s, _)| next_s);
             let (start_s, end_s) = (self.grid.0 + self.grid.1 as f64 * tick_s, next_s - self.origin_s);
             let span_s = if (end_s - start_s - tick_s).abs() <= ROUNDING * tick_s {
                 self.grid.1 += 1;
                 tick_s
+            } else if next_s - stamp_s > longest_s {
+                self.grid = (end_s, 0);
+                self.holes += usize::from(next_s.is_finite());
+                tick_s.min(rows as f64 * step_s)
             } else {
                 self.grid = (end_s, 0);
-                if next_s - stamp_s > longest_s { tick_s.min(rows as f64 * step_s) } else { end_s - start_s }
+                end_s - start_s
             };
             let length_s = span_s / rows as f64;
-            self.is_even &= (length_s - step_s).abs() <= JITTER * step_s;
-            for (place, &width) in widths.by_ref().take(rows).enumerate() {
-                let row;
-                (row, values) = values.split_at(width);
+            self.even_step_s.take_if(|step_s| (length_s - *step_s).abs() > JITTER * *step_s);
+            for (place, width) in self.widths.drain(..rows).enumerate() {
+                let row = &self.values[used..used + width];
                 emit(self.levels, &mut self.widest, start_s + place as f64 * length_s, length_s, row)?;
+                used += width;
             }
+            self.rows += rows;
         }
-        self.stamps.clear();
-        self.widths.clear();
-        self.values.clear();
+        self.stamps.drain(..count);
+        self.values.drain(..used);
         Ok(())
     }
 }

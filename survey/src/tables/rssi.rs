@@ -23,6 +23,9 @@ pub(super) fn read(
     if options.rate.is_some() && columns.time.is_some() {
         tracing::warn!("{name}: --rate takes the place of the time column, so any hole in time goes unseen");
     }
+    if options.frequency.is_some() && columns.channels.len() > 1 {
+        tracing::warn!("{name} has several channels, so --frequency does nothing; --column picks one");
+    }
     for (_, name) in &columns.channels {
         levels.declare(name, options.frequency.filter(|_| columns.channels.len() == 1), None)?;
     }
@@ -32,13 +35,33 @@ pub(super) fn read(
     let mut pacer = Pacer::new(name, levels, options.rate, false);
     while let Some(row) = rows.next_row()? {
         match reader.read(&row) {
-            Ok(time_s) => pacer.push(row.line(), time_s, &reader.values)?,
+            Ok(time_s) => {
+                pacer.stamping.grain_s =
+                    pacer.stamping.grain_s.min(time.map_or(1.0, |time| grain_s(&row, time)));
+                pacer.push(row.line(), time_s, &reader.values)?;
+            }
             // Logs that were joined end to end have a header each.
             Err(_) if row.cells().eq(&columns.header) => {}
             Err(fault) => row.excuse(fault)?,
         }
     }
     pacer.finish()
+}
+
+/// What the last digit of the row's time stands for.
+fn grain_s(row: &Row<'_>, time: &Time) -> f64 {
+    let last_digit = |text: &str| {
+        let fraction = text.bytes().skip_while(|byte| !matches!(byte, b'.' | b',')).skip(1);
+        fraction.take_while(u8::is_ascii_digit).fold(1.0, |grain, _| grain * 0.1)
+    };
+    match *time {
+        Time::Number(column, unit_s) => unit_s * last_digit(row.cell(column)),
+        Time::Parts(_, unit_s) => unit_s,
+        Time::Stamp(ref columns) => {
+            let of_day = columns.clone().find_map(|column| row.cell(column).split_once(':'));
+            last_digit(of_day.map_or(row.cell(columns.end - 1), |(_, rest)| rest))
+        }
+    }
 }
 
 struct Reader<'a> {
@@ -63,11 +86,15 @@ impl Reader<'_> {
         for &(column, _) in &self.columns.channels {
             self.values.push(row.value(column)?);
         }
+        let number = |column, unit_s: f64| {
+            (row.number(column).map(|time| time * unit_s))
+                .filter(|time_s| time_s.abs() < MAX_TIME_S)
+                .ok_or_else(|| row.expected(column, "a time"))
+        };
         match self.time {
             None => Ok(0.0),
-            Some(&Time::Number(column, unit_s)) => (row.number(column).map(|time| time * unit_s))
-                .filter(|time_s| time_s.abs() < MAX_TIME_S)
-                .ok_or_else(|| row.expected(column, "a time")),
+            Some(&Time::Number(column, unit_s)) => number(column, unit_s),
+            Some(&Time::Parts(column, unit_s)) => Ok(number(column, 1.0)? + number(column + 1, unit_s)?),
             Some(Time::Stamp(columns)) => {
                 self.stamp.clear();
                 self.stamp.extend(columns.clone().flat_map(|column| [row.cell(column), " "]));

@@ -126,6 +126,9 @@ pub(super) fn read(
     if options.rate.is_some() {
         tracing::warn!("{name}: --rate is taken as the sweeps in a second, in place of their time stamps");
     }
+    if options.frequency.is_some() {
+        tracing::warn!("{name} states its frequencies, so --frequency does nothing");
+    }
     let (hops, places, present, start, names) = Default::default();
     let pacer = Pacer::new(name, levels, options.rate, true);
     let sizes = vec![0; chosen.len()];
@@ -163,12 +166,17 @@ pub(super) fn read(
         }
     }
     sweeper.end_sweep()?;
-    if let Some(((centre, width), _)) = chosen.iter().zip(&sweeper.sizes).find(|(_, bins)| **bins == 0) {
-        let highest = sweeper.hops.iter().map(|hop| hop.span.high).fold(f64::MIN, f64::max);
-        let (lowest, highest) = (Hertz(sweeper.lowest), Hertz(highest));
-        let cause =
-            format!("--channel {centre}/{width} holds none of its bins, which go from {lowest} to {highest}");
-        return Err(SurveyError::input(name, cause));
+    let highest = sweeper.hops.iter().map(|hop| hop.span.high).fold(f64::MIN, f64::max);
+    let bin = sweeper.hops.iter().map(|hop| hop.span.step).fold(0.0, f64::max);
+    for (&(centre, width), &bins) in chosen.iter().zip(&sweeper.sizes) {
+        let overhang = (sweeper.lowest - centre.0).max(centre.0 - highest) + width.0 / 2.0;
+        if bins == 0 || overhang > bin {
+            let fault = if bins == 0 { "holds none of" } else { "reaches beyond" };
+            let (lowest, highest) = (Hertz(sweeper.lowest), Hertz(highest));
+            let cause =
+                format!("--channel {centre}/{width} {fault} its bins, which go from {lowest} to {highest}");
+            return Err(SurveyError::input(name, cause));
+        }
     }
     sweeper.pacer.finish()
 }

@@ -209,6 +209,8 @@ fn lost_samples_and_time_spent_at_another_frequency_are_unknown() {
         assert_eq!(spans(&tracks[0], Unknown), [(0.001, 0.002), (0.01, 0.025)]);
         assert_eq!(spans(&tracks[1], Unknown), [(0.0, 0.01), (0.02, 0.035)]);
     }
+    let merged = detect_in(&files, &options(|o| o.frequency = Some(Hertz(1e8))));
+    assert!(merged.unwrap_err().to_string().contains("leave out --frequency"));
 }
 
 #[test]
@@ -228,6 +230,10 @@ fn what_is_missing_is_named_with_its_flag() {
     for (name, options, expected) in [
         ("a.cf32", Options::default(), "--rate"),
         ("a.bin", Options::default(), "--format"),
+        ("a_433920k_250k.cf32", Options::default(), "`433920k` or `250k`; give it with --rate"),
+        ("a_10m_433M_250k.cf32", Options::default(), "`10m` or `433M`; give it with --frequency"),
+        ("a_433,92M_250k.cf32", Options::default(), "`433,92M`; give it with --frequency"),
+        ("a_1000k.cf32", options(|o| o.columns = vec!["a".into()]), "--column"),
         ("a_1000k.cf32", channel(1e8, 1e5), "--frequency"),
         ("a_100M_1000k.cf32", channel(100.5e6, 1e5), "covers 99.5MHz to 100.5MHz"),
         ("a_100M_1000k.cf32", channel(1e8, 1.0), "lengthen --block"),

@@ -122,6 +122,18 @@ fn each_broken_assumption_has_its_warning() {
 }
 
 #[test]
+fn periods_of_one_sample_are_flicker_only_if_the_others_are_far_longer() {
+    let flickers = |idles: &[f64]| {
+        let stretches: Vec<_> = idles.iter().flat_map(|&idle| [(Idle, idle), (Busy, 50.0)]).collect();
+        let mut track = track("a", stretches.repeat(100));
+        track.step_s = Some(1.0);
+        warnings(&[track]).contains(&"flicker")
+    };
+    assert!(flickers(&[1.0, 1.0, 800.0]));
+    assert!(!flickers(&[1.0, 1.0, 1.0, 2.0, 4.0, 9.0, 800.0]) && !flickers(&[1.0]));
+}
+
+#[test]
 fn the_timing_follows_the_band_and_a_note_says_when_the_modem_cannot() {
     for (idle_s, live) in [(100.0, true), (0.5, true), (0.02, true), (1e-4, false)] {
         let tracks = [cycles(300, 1, |_| (idle_s, idle_s))];

@@ -2,4 +2,5 @@
 
 mod detect;
 mod fit;
+mod logs;
 mod tables;

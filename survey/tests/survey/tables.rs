@@ -210,6 +210,7 @@ fn a_channel_of_a_sweep_is_the_mean_power_of_its_bins_and_unknown_if_one_is_miss
     assert_eq!(read_with(SWEEPS, &in_channel(-66.4, 102e6, 4e6)), "102MHz: idle 10 unknown 20");
     assert_eq!(read_with(SWEEPS, &in_channel(-90.0, 103.2e6, 1e3)), "103.2MHz: idle 10 busy 20");
     assert!(read_with(SWEEPS, &in_channel(-90.0, 200e6, 1e6)).contains("from 100MHz to 104MHz"));
+    assert!(read_with(SWEEPS, &in_channel(-90.0, 104e6, 4e6)).contains("reaches beyond"));
 }
 
 #[test]
