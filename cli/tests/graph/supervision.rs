@@ -147,7 +147,7 @@ fn report_rebuilds_a_finished_run_exactly_and_a_cut_one_as_far_as_it_goes() {
     let (saved, recording) = (run.join("summary.json"), run.join("run.mcap"));
     let original = fs::read(&saved).unwrap();
     for path in [&run, &recording] {
-        fs::write(&saved, "stale").unwrap();
+        fs::write(&saved, &original[..40]).unwrap();
         assert_eq!(report(path), whole);
         assert_eq!(fs::read(&saved).unwrap(), original);
     }
