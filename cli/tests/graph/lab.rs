@@ -160,6 +160,44 @@ fn by_hand_over_tls_the_link_runs_admits_only_its_keys_and_outlives_a_partition(
 }
 
 #[test]
+#[ignore = "needs root and iproute2"]
+fn after_a_long_partition_each_message_is_on_its_own_topic() {
+    let lab = Lab::new();
+    // The desk's link goes on by itself, and fills its socket with what the recorder is due.
+    let apart = [
+        "--set",
+        "node.rx-radio.machine=desk",
+        "--set",
+        "node.recorder.machine=roof",
+        "--set",
+        "bus.encoding=json",
+    ];
+    let launch = |host, machine| lab.launch(host, &[&apart[..], &["--machine", machine]].concat());
+    let (mut roof, mut desk) = (launch(&lab.roof, "roof"), launch(&lab.desk, "desk"));
+    await_link(&mut desk);
+    let mut summaries = lab.run(&lab.roof, &[&["topic", "echo", "metrics/summary"]]);
+    let before = await_frames(&mut summaries, 0);
+
+    lab.switch.shell("ip link set port2 nomaster");
+    summaries.await_json(|summary| summary["gap_s"].as_f64() > Some(11.0));
+    lab.switch.shell("ip link set port2 master bridge0");
+    desk.await_line("machine roof is back");
+    let healed = await_frames(&mut summaries, before + 100);
+    assert_eq!(
+        summaries.await_json(|summary| summary["frames_received"].as_u64() > Some(healed))["messages_malformed"],
+        0
+    );
+
+    lab.switch.shell("ip link set port2 nomaster");
+    desk.await_line("machine roof is out of reach");
+    signal(desk.child.id(), Signal::SIGINT);
+    desk.await_line("machine roof could not be told to stop");
+    lab.switch.shell("ip link set port2 master bridge0");
+    signal(roof.child.id(), Signal::SIGINT);
+    assert_eq!([desk.finish().0, roof.finish().0], [Some(0); 2]);
+}
+
+#[test]
 #[ignore = "needs root, iproute2 and OpenSSH"]
 fn through_sshd_one_launcher_starts_relays_and_stops_the_other_machine() {
     let lab = Lab::new();

@@ -290,6 +290,12 @@ impl<'a> Peers<'a> {
     /// Waits for the launchers that this one started, and tells of one that did not end well.
     pub async fn part(&mut self) -> Option<String> {
         let mut trouble = None;
+        for peer in self.others.iter().filter(|peer| !peer.ending && peer.silence >= Some(OUT_OF_REACH)) {
+            let (name, gone) = (&peer.machine.name, GONE.as_secs());
+            self.supervisor.say(&format!(
+                "warning: machine {name} could not be told to stop, and may go on until it has been alone for {gone} s"
+            ));
+        }
         self.others.iter_mut().filter_map(|peer| peer.ssh.as_mut()).for_each(Child::dismiss);
         let by_hand = self.others.iter().any(|peer| peer.ssh.is_none());
         let lingers = by_hand && !self.met && matches!(self.status.ending, Some(Ending::Refused(_)));

@@ -8,6 +8,13 @@ use serde_json::{Value, json};
 
 use super::BusError;
 
+/// How long a link may be silent before its other end closes it.
+const LEASE: Duration = Duration::from_secs(10);
+/// Longer than a graph bears a partition, so that TCP heals the link. zenoh 1.10 cannot close a TLS link whose
+/// buffer is full, and lets the next link join that session, whose numbers then stand for the wrong keys.
+const TLS_LEASE: Duration = Duration::from_secs(75);
+const KEEP_ALIVE: Duration = Duration::from_millis(2500);
+
 /// The PEM texts for mutual TLS.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Keys {
@@ -57,6 +64,7 @@ impl Connection {
         wait_before_drop: Duration,
     ) -> Result<Self, BusError> {
         let wait_us = wait_before_drop.as_micros() as u64;
+        let lease = if mode == "router" && keys.is_some() { TLS_LEASE } else { LEASE };
         let config = json!({
             "mode": mode,
             "listen": { "endpoints": listen },
@@ -69,7 +77,7 @@ impl Connection {
             "transport": {
                 "unicast": { "open_timeout": 3000 },
                 "link": {
-                    "tx": { "queue": {
+                    "tx": { "lease": lease.as_millis() as u64, "keep_alive": lease.div_duration_f64(KEEP_ALIVE) as u64, "queue": {
                         "size": { "control": 16, "data": 16, "data_low": 16 },
                         // A message leaves at once, and shares a batch only with those that queue behind it.
                         "batching": { "time_limit": 0 },
