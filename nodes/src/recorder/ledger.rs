@@ -13,6 +13,7 @@ use super::audit::Audit;
 use super::clocks::Clocks;
 use super::timeline::Timeline;
 use super::{Event, Settings, Traffic};
+use crate::AIR_CLOCK;
 
 /// How long a message waits for its clock to be known, and how many may.
 const LONGEST_WAIT_NS: u64 = 10_000_000_000;
@@ -159,7 +160,7 @@ impl Ledger {
                     Deed::Burst { sensed, start, .. } => (*sensed, *start) = (scale(*sensed), scale(*start)),
                     _ => {}
                 }
-                self.timeline.on_deed(station, scale(header.time), deed);
+                self.timeline.on_deed(station, scale(header.time), deed, header.clock == AIR_CLOCK);
             }
             Body::Activity(activity) => {
                 let (since, until) = (scale(activity.since), scale(activity.until));
@@ -169,6 +170,11 @@ impl Ledger {
         if leads && self.clock.is_empty() {
             self.clock = header.clock;
         }
+    }
+
+    /// Notes that the run is over. What the transmitter did after another publisher died then counts too.
+    pub fn close(&mut self) {
+        self.timeline.close();
     }
 
     /// The run's figures, up to the time that all publishers have passed.

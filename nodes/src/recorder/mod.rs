@@ -239,6 +239,7 @@ impl Recorder {
         self.drain()?;
         self.publish()?;
         self.drain()?;
+        self.ledger.close();
         let learned = self.save_learned();
         self.writer.finish()?;
         save_summary(&self.folder, &self.ledger.summary()).and(learned)

@@ -117,6 +117,30 @@ fn what_cannot_be_known_is_null() {
 }
 
 #[test]
+fn time_that_the_air_lives_again_counts_once() {
+    let [tx, rx, pu] = publishers();
+    let twice = [&tx[..5], &rx[..3], &pu[..], &tx[..], &rx[..]].concat();
+    let (again, once) = (summary(settings(), &twice), summary(settings(), &publishers().concat()));
+    assert_eq!((again.frames_sent, again.switches, again.frames_collided), (6, 1, once.frames_collided));
+}
+
+#[test]
+fn what_was_sent_after_the_receiver_died_counts_once_the_run_is_over() {
+    let [tx, mut rx, pu] = publishers();
+    rx.truncate(1);
+    let brisk = Timing { timeout: Duration::from_millis(10), ..Timing::default() };
+    let mut ledger = Ledger::new(Settings { timing: brisk, ..settings() });
+    [tx, rx, pu].concat().iter().for_each(|entry| ledger.take(entry));
+    assert_eq!(ledger.summary().frames_sent, 1);
+    ledger.close();
+    let summary = ledger.summary();
+    assert_eq!(
+        (summary.frames_sent, summary.frames_collided, summary.frames_received),
+        (6, Some(2), Some(1))
+    );
+}
+
+#[test]
 fn a_gap_in_sequence_numbers_is_counted_as_lost() {
     let [mut tx, mut rx, pu] = publishers();
     tx.drain(2..4);

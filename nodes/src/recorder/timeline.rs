@@ -14,6 +14,8 @@ use super::{Doing, Event, Settings};
 
 /// A publisher that is this far behind the stations, beyond their own longest step, is not waited for.
 const PATIENCE: Duration = Duration::from_secs(30);
+/// The same once the run is over.
+const LAST_PATIENCE: Duration = Duration::from_millis(500);
 
 #[derive(Clone, Copy)]
 enum Fact {
@@ -98,7 +100,14 @@ impl Timeline {
         if self.settings.has_transmitter { Station::Tx } else { Station::Rx }
     }
 
-    pub fn on_deed(&mut self, station: Station, time: Time, MacEvent { channel, event }: MacEvent) {
+    /// `exact` if `time` is on a clock that needs no conversion, and so never steps back by itself.
+    pub fn on_deed(
+        &mut self,
+        station: Station,
+        time: Time,
+        MacEvent { channel, event }: MacEvent,
+        exact: bool,
+    ) {
         if self.complete || channel.index() >= self.band.channels.len() {
             return;
         }
@@ -109,7 +118,12 @@ impl Timeline {
         }
         let timing = self.settings.timing;
         let source = if station == Station::Tx { &mut self.tx } else { &mut self.rx };
-        let mut note = |time, fact| source.facts.push_back((time, channel, fact));
+        // If the air dies with all its radios, they live the same time again. It counts once.
+        let mut note = |time, fact| {
+            if !exact || time >= source.passed {
+                source.facts.push_back((time, channel, fact));
+            }
+        };
         match (station, event) {
             (Station::Tx, Deed::Sensed { state, .. }) => note(time, Fact::Sensed(state)),
             (Station::Tx, Deed::Switched { .. }) => note(time, Fact::Switched),
@@ -151,18 +165,32 @@ impl Timeline {
         }
     }
 
+    /// How far each publisher has come, and the time that is a whole step behind the foremost station.
+    fn progress(&self) -> (impl Iterator<Item = Time>, Time) {
+        let Settings { timing, has_transmitter, has_receiver, .. } = self.settings;
+        let stations = [(has_transmitter, self.tx.passed), (has_receiver, self.rx.passed)];
+        let stations = stations.into_iter().filter_map(|(present, passed)| present.then_some(passed));
+        let front = stations.clone().max().unwrap_or_default();
+        let all = stations.chain(self.truth.iter().map(|truth| truth.passed));
+        (all, front - timing.timeout - timing.pu_allow - timing.backoff)
+    }
+
     fn advance(&mut self) {
+        let (all, behind) = self.progress();
+        let passed = all.min().unwrap_or_default().max(behind - PATIENCE);
+        self.count_up_to(passed);
+    }
+
+    /// No more will come, so a publisher that fell silent is no longer waited for.
+    pub fn close(&mut self) {
+        let (all, behind) = self.progress();
+        let passed = all.filter(|&passed| passed >= behind - LAST_PATIENCE).min().unwrap_or_default();
+        self.count_up_to(passed);
+    }
+
+    fn count_up_to(&mut self, passed: Time) {
         let Some(origin) = self.origin else { return };
-        let Settings { timing, has_transmitter, has_receiver, duration, .. } = self.settings;
-        let stations = [(has_transmitter, &self.tx), (has_receiver, &self.rx)];
-        let stations = stations.iter().filter(|(present, _)| *present).map(|(_, source)| source.passed);
-        let overdue = stations.clone().max().unwrap_or(origin)
-            - PATIENCE
-            - timing.timeout
-            - timing.pu_allow
-            - timing.backoff;
-        let passed =
-            stations.chain(self.truth.iter().map(|truth| truth.passed)).min().unwrap_or(origin).max(overdue);
+        let Settings { timing, duration, .. } = self.settings;
         // A publisher may say more about the very instant that it has reached, so the end must be behind all.
         let end = duration.map_or(Time::NEVER, |duration| origin + duration);
         self.complete = passed > end;

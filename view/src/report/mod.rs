@@ -81,6 +81,10 @@ impl Reading {
     pub fn take(&mut self, entry: &Entry) {
         self.logged_ns.get_or_insert((entry.log_time_ns, 0)).1 = entry.log_time_ns;
         self.ledger.take(entry);
+        self.draw();
+    }
+
+    fn draw(&mut self) {
         let (Pictures { excerpt, overview, progress }, elapsed) = (&mut self.pictures, self.ledger.elapsed());
         for event in self.ledger.events() {
             overview.take(&event, elapsed);
@@ -93,6 +97,8 @@ impl Reading {
 
     /// The run, as far as it has been read.
     pub fn finish(mut self, setup: Setup) -> Run {
+        self.ledger.close();
+        self.draw();
         let summary = self.ledger.summary();
         self.pictures.progress.finish(&summary);
         self.pictures.excerpt.end_by(self.ledger.elapsed());
