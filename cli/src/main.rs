@@ -17,7 +17,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 use idlehop_launch::LaunchError;
 use idlehop_launch::keys::KeysError;
 use idlehop_launch::report::ReportError;
-use idlehop_msgs::BusError;
+use idlehop_msgs::{BusError, Ending};
 
 /// A radio link in the gaps that a channel's primary users leave.
 #[derive(Parser)]
@@ -101,6 +101,16 @@ impl From<ReportError> for Failure {
         match error {
             ReportError::Refused(cause) => Self::Input(cause),
             other => Self::Run(other.to_string()),
+        }
+    }
+}
+
+impl From<Ending> for Failure {
+    fn from(ending: Ending) -> Self {
+        match ending {
+            Ending::Refused(cause) => Self::Input(cause),
+            Ending::Failed(cause) => Self::Run(cause),
+            _ => Self::Exit(0),
         }
     }
 }

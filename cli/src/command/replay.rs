@@ -6,7 +6,6 @@ use std::time::Duration;
 use idlehop_launch::report::Recording;
 use idlehop_launch::supervisor::{Replay, running};
 use idlehop_launch::{Launch, parse_duration, quote};
-use idlehop_msgs::Ending;
 
 use crate::dashboard::{self, DashboardArgs};
 use crate::{Failure, print, process};
@@ -49,14 +48,6 @@ fn speed(text: &str) -> Result<Speed, String> {
     }
 }
 
-fn failure(ending: Ending) -> Failure {
-    match ending {
-        Ending::Refused(cause) => Failure::Input(cause),
-        Ending::Failed(cause) => Failure::Run(cause),
-        _ => Failure::Exit(0),
-    }
-}
-
 pub fn run(args: Args) -> Result<(), Failure> {
     let mut recording = Recording::open(&args.run)?;
     if let Some(name) = &args.name {
@@ -73,7 +64,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
     }
     process::block_on(async {
         let stop = process::stop_signal()?;
-        let replay = Replay::open(recording).await.map_err(failure)?;
+        let replay = Replay::open(recording).await?;
         let mut dashboard = None;
         if args.dashboard.is_asked() {
             dashboard = Some(dashboard::serve_replay(replay.bus(), &launch, args.dashboard.address()).await?);
@@ -98,7 +89,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
 
 async fn play(replay: &Replay, args: &Args) -> Result<(), Failure> {
     replay.await_subscriber(args.wait).await;
-    let pass = replay.play(args.speed.0).await.map_err(failure)?;
+    let pass = replay.play(args.speed.0).await?;
     if let Some(damage) = &pass.damage {
         print::note(&format!("warning: {} is cut or damaged ({damage})", args.run.display()));
     }
@@ -106,7 +97,7 @@ async fn play(replay: &Replay, args: &Args) -> Result<(), Failure> {
     if args.repeat {
         loop {
             tokio::time::sleep(BREATH).await;
-            replay.play(args.speed.0).await.map_err(failure)?;
+            replay.play(args.speed.0).await?;
         }
     }
     if args.dashboard.is_asked() {

@@ -95,6 +95,17 @@ fn the_live_sensor_follows_one_channel_of_a_recorded_band() {
 }
 
 #[test]
+fn two_stations_on_captures_both_play_to_the_end_and_send_nothing() {
+    let (file, folder) = launch_file(
+        "include = ['quick']\nphy.bandwidth = '40kHz'\nchannel = [{ frequency = '100MHz' }]\n\
+         node.tx-radio = { device = 'file:a.sigmf-meta', allow_transmit = true }\nnode.rx-radio.device = 'file:a.sigmf-meta'\n",
+    );
+    stdout(record(&folder, "--device sim --channel 100MHz/40kHz --duration 3s -o a").output().unwrap());
+    let summary = Graph::launch(&file, &[MAX_SPEED]).summary();
+    assert!(summary["duration_s"].as_f64() > Some(2.7) && summary["frames_sent"] == 0, "{summary}");
+}
+
+#[test]
 fn a_channel_outside_the_capture_refuses_the_launch() {
     let (file, folder) = launch_file(
         "[[channel]]\nfrequency = '100MHz'\n[node.tx-radio]\ndevice = 'file:a_100M_48k.cu8'\n\

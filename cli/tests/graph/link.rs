@@ -81,3 +81,9 @@ fn bytes_published_on_one_side_come_out_on_the_other_once() {
     assert_eq!(nodes.len(), 10);
     assert!(!nodes.into_iter().any(|(_, pid)| is_alive(pid)));
 }
+
+#[test]
+fn a_receiver_alone_scans_even_under_ideal_rendezvous() {
+    let alone = ["--set", "node.tx-radio.enabled=false", "--set", "mac.rendezvous=ideal", "--duration", "1s"];
+    assert_eq!(Graph::launch("quick", &[LIGHT, MAX_SPEED, &alone]).summary()["duration_s"], 1.0);
+}

@@ -50,7 +50,12 @@ fn a_graph_waits_for_its_manual_radio_and_then_runs_as_it_would_have() {
     let short: &[&str] = &["--duration", "1s"];
     let mut graph = Graph::launch("quick", &[LIGHT, short, &["--set", "node.tx-radio.manual=true"]]);
     graph.launcher.await_line("idlehop node run tx-radio");
-    let _radio = Process::spawn(graph.tool(&["node", "run", "tx-radio", "quick"]).args(LIGHT));
+    let other_band =
+        graph.tool(&["node", "run", "tx-radio", "mixed"]).args(["--graph", "quick"]).output().unwrap();
+    assert_eq!(other_band.status.code(), Some(2), "{other_band:?}");
+    // Its own file has another bandwidth, at which no frame would arrive.
+    let mut radio = Process::spawn(&mut graph.tool(&["node", "run", "tx-radio", "quick"]));
+    radio.await_line("it takes the graph's");
     let (by_hand, launched) = (graph.summary(), Graph::launch("quick", &[LIGHT, short]).summary());
     assert!(by_hand["frames_received"].as_u64() > Some(10));
     for count in ["frames_sent", "frames_received", "switches"] {

@@ -3,6 +3,7 @@
 mod child;
 mod detour;
 mod endpoint;
+mod joining;
 mod peers;
 mod reach;
 mod replay;
@@ -16,10 +17,11 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use idlehop_msgs::{Bus, Ending, Identity, Keys};
+use idlehop_msgs::{Bus, BusError, Ending, Identity, Keys, Latest};
 use serde::{Deserialize, Serialize};
 
 use self::endpoint::Endpoint;
+pub use self::joining::fit_to_graph;
 use self::peers::Peers;
 pub use self::reach::{Unreachable, reach};
 pub use self::replay::{Pass, Replay};
@@ -107,6 +109,10 @@ pub fn this_machine(launch: &Launch) -> &Machine {
     likeliest.unwrap_or(&launch.machines[0])
 }
 
+fn broken(cause: BusError) -> Ending {
+    Ending::Failed(format!("the bus failed: {cause}"))
+}
+
 /// One machine's launcher.
 pub struct Supervisor {
     launch: Launch,
@@ -115,6 +121,7 @@ pub struct Supervisor {
     bus: Bus,
     keys: Option<Keys>,
     opened: Instant,
+    _offer: Latest<String>,
     _registration: Option<Registration>,
 }
 
@@ -132,17 +139,20 @@ impl Supervisor {
             None => options.keys.clone(),
         };
         let (connection, endpoint) = router::open(&launch, machine, keys.as_ref()).await?;
-        let registration = Registration::new(&launch.name, &machine.name, &endpoint).inspect_err(|cause| {
-            (options.log)("launch", &format!("tools will need --connect {endpoint}: {cause}"))
-        });
         let identity = Identity {
             graph: launch.name.clone(),
             sender: format!("launch@{}", options.machine),
             incarnation: 0,
             encoding: launch.bus.encoding,
         };
+        let bus = Bus::new(&connection, identity);
+        let offer = joining::offer(&bus, &launch).map_err(broken)?;
+        let registration = Registration::new(&launch.name, &machine.name, &endpoint).inspect_err(|cause| {
+            (options.log)("launch", &format!("tools will need --connect {endpoint}: {cause}"))
+        });
         Ok(Self {
-            bus: Bus::new(&connection, identity),
+            bus,
+            _offer: offer,
             launch,
             options,
             endpoint,
@@ -165,7 +175,6 @@ impl Supervisor {
     /// Meets the other machines, then runs the nodes until the run is over or `stop` resolves. None of
     /// them outlives this call.
     pub async fn run(&self, stop: impl Future<Output = ()>) -> Ending {
-        let broken = |cause| Ending::Failed(format!("the bus failed: {cause}"));
         let mut peers = match Peers::new(self) {
             Ok(peers) => peers,
             Err(cause) => return broken(cause),

@@ -4,10 +4,10 @@ use std::collections::HashMap;
 use std::time::{Duration, Instant};
 
 use idlehop_msgs::recording::Reader;
-use idlehop_msgs::{Bus, BusError, Encoding, Ending, Identity, Kind, NodeInfo, Presence, Repeater, topics};
+use idlehop_msgs::{Bus, Encoding, Ending, Identity, Kind, NodeInfo, Presence, Repeater, topics};
 
-use super::router;
 use super::running::Registration;
+use super::{broken, router};
 use crate::report::Recording;
 
 /// The machine of a replay's only node. No launch file can give a machine this name.
@@ -36,10 +36,6 @@ pub struct Pass {
     pub messages: u64,
     /// Why it ended before the recording's proper end, if it did.
     pub damage: Option<String>,
-}
-
-fn broken(cause: BusError) -> Ending {
-    Ending::Failed(format!("the bus failed: {cause}"))
 }
 
 impl Replay {

@@ -13,7 +13,7 @@ use super::child::{Child, Exit};
 use super::peers::Peers;
 use super::restarts::Restarts;
 use super::{Brief, EXIT_COMPLETE, EXIT_HOPELESS, EXIT_REFUSED, Supervisor};
-use crate::{Launch, Node, format_duration};
+use crate::{Device, Launch, Node, format_duration};
 
 /// Silence is counted in ticks, not by the clock, so that a suspended launcher blames nobody.
 const TICK: Duration = Duration::from_millis(50);
@@ -228,10 +228,14 @@ impl<'a, 'p> Watch<'a, 'p> {
     }
 
     fn on_exit(&mut self, index: usize, exit: Exit) -> Option<Ending> {
+        self.slots[index].state = State::Ended;
+        let plays = |slot: &Slot| matches!(slot.node.devices[..], [Device::File(_)]);
+        let outlasted = plays(&self.slots[index])
+            && self.slots.iter().any(|slot| plays(slot) && !matches!(slot.state, State::Ended));
         let slot = &mut self.slots[index];
-        slot.state = State::Ended;
         let (name, hung) = (&slot.node.name, slot.hung.take());
         match exit.code() {
+            Some(EXIT_COMPLETE) if outlasted => return None,
             Some(EXIT_COMPLETE) => return Some(Ending::Finished),
             Some(EXIT_HOPELESS) => {
                 return Some(Ending::Failed(format!("{name} cannot go on{}", exit.last_words())));

@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use idlehop_csa::Time;
 use serde::Serialize;
+use serde::de::DeserializeOwned;
 use zenoh::Wait;
 use zenoh::bytes::Encoding as MediaType;
 use zenoh::qos::{CongestionControl, Priority};
@@ -125,7 +126,16 @@ impl Bus {
 
     /// The latest message on `topic`, if its publisher keeps one.
     pub async fn get(&self, topic: &AnyTopic) -> Result<Option<Vec<u8>>, BusError> {
-        let replies = self.session().get(self.key(topic.name())).timeout(Duration::from_secs(2)).await?;
+        self.query(topic.name()).await
+    }
+
+    /// The same as its type, if it can be read.
+    pub async fn ask<T: DeserializeOwned>(&self, topic: &Topic<T>) -> Result<Option<Message<T>>, BusError> {
+        Ok(self.query(topic.name()).await?.and_then(|bytes| Message::decode(&bytes).ok()))
+    }
+
+    async fn query(&self, topic: &str) -> Result<Option<Vec<u8>>, BusError> {
+        let replies = self.session().get(self.key(topic)).timeout(Duration::from_secs(2)).await?;
         let reply = replies.recv_async().await.ok();
         Ok(reply.and_then(|reply| Some(reply.result().ok()?.payload().to_bytes().into_owned())))
     }

@@ -90,11 +90,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
 }
 
 fn conclude(ending: Ending) -> Result<(), Failure> {
-    match ending {
-        Ending::Refused(cause) => Err(Failure::Input(cause)),
-        Ending::Failed(cause) => Err(Failure::Run(cause)),
-        _ => Ok(()),
-    }
+    if ending == Ending::Finished { Ok(()) } else { Err(ending.into()) }
 }
 
 /// `launch` with `duration`, if there is one, in place of its own.

@@ -6,7 +6,7 @@ mod wiring;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use idlehop_launch::supervisor::{Brief, EXIT_COMPLETE, EXIT_HOPELESS};
+use idlehop_launch::supervisor::{Brief, EXIT_COMPLETE, EXIT_HOPELESS, fit_to_graph};
 use idlehop_launch::{Launch, Node};
 use idlehop_msgs::{Bus, Connection, FORMAT, Identity, Keys, Kind, NodeInfo};
 use idlehop_nodes::{Context, NodeError};
@@ -110,11 +110,10 @@ async fn by_hand(
     out: Option<PathBuf>,
 ) -> Result<(), Failure> {
     let node = find(&launch, name)?;
-    launch.check_live()?;
     graph.graph.get_or_insert_with(|| launch.name.clone());
     let graph = graph.attach().await?;
-    launch.name.clone_from(&graph.graph);
     let running = graph.nodes().await?;
+    let adopted = fit_to_graph(&graph.bus(), &mut launch).await;
     graph.connection.close().await;
     if idlehop_launch::supervisor::Replay::is_among(&running) {
         return Err(Failure::Input(format!(
@@ -123,9 +122,15 @@ async fn by_hand(
         )));
     }
     if let Some(twin) = running.iter().find(|running| running.name == name) {
-        let advice = format!("launch with `--set node.{name}.manual=true` to run it by hand");
+        let advice = format!("stop it first, or if the launcher started it, set node.{name}.manual = true");
         return Err(Failure::Run(format!("{name} is already running, as process {}: {advice}", twin.pid)));
     }
+    if adopted? {
+        print::note(
+            "notice: it takes the graph's seed, [mac], [phy] and [air], which differ from this file's",
+        );
+    }
+    launch.check_live()?;
     let folder = (node.kind == Kind::Recorder).then(|| folder::claim(&launch, out)).transpose()?;
     let assignment = Assignment {
         launch,
@@ -137,7 +142,12 @@ async fn by_hand(
         supervised: false,
         origin: Instant::now(),
     };
-    serve(&assignment, graph.ended()).await?.map(drop).map_err(failure)
+    serve(&assignment, graph.ended()).await?.map_err(failure)?;
+    if let Some(folder) = &assignment.folder {
+        idlehop_launch::report::write(folder, None)?;
+        print::note(&format!("the run's files are in {}", folder.display()));
+    }
+    Ok(())
 }
 
 async fn supervised(name: &str) -> Result<(), Failure> {

@@ -41,7 +41,12 @@ pub(super) async fn run(context: &Context, assignment: &Assignment) -> Result<()
             }
             belief::run(context, launch.policy.build(&setup).map_err(setting)?, settings).await
         }
-        (Kind::Mac, Some(station)) => mac::run(context, station, link, launch.rendezvous).await,
+        (Kind::Mac, Some(station)) => {
+            // With no transmitter, nobody would ever tell an `ideal` receiver where to go.
+            let is_led = launch.nodes.iter().any(|node| node.enabled && node.station == Some(Station::Tx));
+            let rendezvous = if is_led { launch.rendezvous } else { mac::Rendezvous::Cogmac };
+            mac::run(context, station, link, rendezvous).await
+        }
         (Kind::Pu, _) => {
             let mut primaries = Vec::new();
             let activities = launch.activities(0).map_err(setting)?;

@@ -1,0 +1,43 @@
+//! A node that is run by hand reads a launch file of its own, and has to agree with the graph on the link.
+
+use idlehop_csa::Time;
+use idlehop_msgs::{Bus, BusError, Ending, Latest, Topic};
+
+use super::broken;
+use crate::Launch;
+
+fn topic() -> Topic<String> {
+    Topic::internal("launch")
+}
+
+/// Answers with the resolved launch file, until the result is dropped.
+pub(super) fn offer(bus: &Bus, launch: &Launch) -> Result<Latest<String>, BusError> {
+    let mut offer = bus.latest(&topic())?;
+    offer.publish("", Time::ZERO, &launch.resolved())?;
+    Ok(offer)
+}
+
+/// Gives `launch` the name, the seed, `[mac]`, `[phy]` and `[air]` of the graph on `bus`, so that its nodes keep
+/// the graph's bound on interference. Says whether any but the name was different.
+///
+/// # Errors
+/// If the graph does not tell its settings, or has other channels.
+pub async fn fit_to_graph(bus: &Bus, launch: &mut Launch) -> Result<bool, Ending> {
+    let answer = bus.ask(&topic()).await.map_err(broken)?;
+    let text = answer.ok_or_else(|| Ending::Failed("the graph's launcher does not answer".into()))?.body;
+    let graph = Launch::parse(&text, "the graph's launch file", &[])
+        .map_err(|cause| Ending::Failed(cause.to_string()))?;
+    let band = |launch: &Launch| {
+        launch.channels.iter().map(|channel| channel.frequency.to_string()).collect::<Vec<_>>().join(", ")
+    };
+    if band(launch) != band(&graph) {
+        let (own, its) = (band(launch), band(&graph));
+        return Err(Ending::Refused(format!("the graph's channels are at {its}, and this file's at {own}")));
+    }
+    let link = |of: &Launch| (of.seed, of.timing, of.rendezvous, of.access, of.bandwidth, of.air);
+    let differs = link(launch) != link(&graph);
+    (launch.seed, launch.timing, launch.rendezvous, launch.access, launch.bandwidth, launch.air) =
+        link(&graph);
+    launch.name = graph.name;
+    Ok(differs)
+}
