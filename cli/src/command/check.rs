@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use idlehop_csa::{Access, HedFit, PolicyKind};
 use idlehop_launch::{Channel, Device, Launch, Node, Rendezvous, format_duration};
+use idlehop_radio::capture::{Options, Reader};
 use idlehop_radio::modem;
 use serde_json::{Value, json};
 
@@ -65,7 +66,7 @@ impl Derived {
             extra_copies: if repeats { t.extra_copies(launch.channels.len()) } else { 0 },
             sensing_samples: modem::sample_rate(launch.bandwidth).samples_in(t.sense),
             frame_bytes: launch.check_live().ok().map(|phy| phy.capacity()),
-            warnings: launch.warnings().into_iter().chain(poor_fits(launch)).collect(),
+            warnings: [launch.warnings(), poor_fits(launch), missing_captures(launch)].concat(),
         }
     }
 }
@@ -88,6 +89,20 @@ fn poor_fits(launch: &Launch) -> Vec<String> {
                 channel.name, launch.policy, fit.error
             )
         })
+    });
+    warnings.collect()
+}
+
+fn missing_captures(launch: &Launch) -> Vec<String> {
+    // Another machine's files cannot be seen from here.
+    let nodes = launch.nodes.iter().filter(|node| node.enabled && launch.machines.len() == 1);
+    let warnings = nodes.filter_map(|node| match &node.devices[..] {
+        // What exists is not opened, since it may be a pipe. What does not may be a SigMF pair's stem.
+        [Device::File(path)] if !path.exists() => {
+            let cause = Reader::open(path, &Options::default()).err()?;
+            Some(format!("node.{}.device: {cause}", node.name))
+        }
+        _ => None,
     });
     warnings.collect()
 }

@@ -166,6 +166,19 @@ fn record_moves_a_channel_to_an_empty_span_and_never_overwrites() {
 }
 
 #[test]
+fn check_warns_of_a_capture_that_is_not_there() {
+    let folder = tempdir().unwrap();
+    let check = || {
+        let mut check = idlehop(&["check", "quick", "--set", "node.tx-radio.device=file:a"]);
+        let others = ["rx-radio", "pu", "air"].map(|node| format!("--set=node.{node}.enabled=false"));
+        refusal(check.args(others).current_dir(folder.path()).output().unwrap(), 0)
+    };
+    assert!(check().contains("warning: node.tx-radio.device: "), "{}", check());
+    stdout(record(&folder, "--device sim --channel 2410MHz/20kHz --duration 10ms -o a").output().unwrap());
+    assert!(!check().contains("warning"), "{}", check());
+}
+
+#[test]
 fn an_interrupted_recording_is_kept() {
     let folder = tempdir().unwrap();
     // A pipe that this test feeds, so that the recording cannot run away on a loaded host.
