@@ -2,6 +2,7 @@
 
 use std::time::{Duration, Instant};
 
+use idlehop_launch::supervisor::launch_of;
 use idlehop_msgs::{AnyTopic, FORMAT, Inbox, topics};
 use serde_json::{Value, json};
 
@@ -87,7 +88,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
                 Action::List { json } => list(json),
                 Action::Echo { topic, once } => echo(&graph, topic, once).await,
                 Action::Hz { topic, once, json } => hz(&graph, &topic, once, json).await,
-                Action::Pub { topic, .. } => Ok(graph.bus().put(&topic, bytes)?),
+                Action::Pub { topic, .. } => publish(&graph, &topic, bytes).await,
             }
         };
         let outcome = tokio::select! {
@@ -107,6 +108,22 @@ fn encode(topic: &AnyTopic, message: &str) -> Result<Vec<u8>, Failure> {
         // A payload may be bare text.
         Err(cause) => topic.from_json(message.into()).map_err(|_| refuse(format!("it is not JSON: {cause}"))),
     }
+}
+
+async fn publish(graph: &Attached, topic: &AnyTopic, bytes: Vec<u8>) -> Result<(), Failure> {
+    let bus = graph.bus();
+    // The MAC would drop such a datagram, and say so only in the launcher's log.
+    if topic.name() == topics::tx_payload().name()
+        && let Ok(launch) = launch_of(&bus).await
+        && let Ok(phy) = launch.check_live()
+        && bytes.len() > phy.capacity()
+    {
+        let (length, capacity) = (bytes.len(), phy.capacity());
+        return Err(Failure::Input(format!(
+            "the payload has {length} bytes, and a frame holds {capacity}: send it in parts"
+        )));
+    }
+    Ok(bus.put(topic, bytes)?)
 }
 
 fn list(json: bool) -> Result<(), Failure> {

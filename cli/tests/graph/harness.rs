@@ -7,6 +7,7 @@ use std::sync::mpsc::{self, Receiver};
 use std::time::{Duration, Instant};
 
 use idlehop_msgs::recording::Reader;
+use idlehop_msgs::{AnyTopic, Bus, Connection, Encoding, Identity};
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
 use serde_json::Value;
@@ -123,6 +124,19 @@ impl Graph {
 
     pub fn echo(&self, topic: &str) -> Process {
         Process::spawn(&mut self.tool(&["topic", "echo", topic]))
+    }
+
+    /// Publishes the bytes as they are, past the checks of `topic pub`.
+    pub fn put<'a>(&self, messages: impl IntoIterator<Item = (AnyTopic, &'a [u8])>) {
+        tokio::runtime::Runtime::new().unwrap().block_on(async {
+            let connection = Connection::client(&self.endpoint, None).await.unwrap();
+            let (graph, _) = connection.nodes().await.unwrap().remove(0);
+            let identity =
+                Identity { graph, sender: "test".into(), incarnation: 0, encoding: Encoding::Json };
+            let bus = Bus::new(&connection, identity);
+            messages.into_iter().for_each(|(topic, bytes)| bus.put(&topic, bytes.to_vec()).unwrap());
+            connection.close().await;
+        });
     }
 
     /// Returns once the first frames have been counted, by when every node is up.

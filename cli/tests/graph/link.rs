@@ -1,5 +1,7 @@
 //! What the link does on simulated radios.
 
+use idlehop_msgs::topics;
+
 use crate::harness::{Graph, LIGHT, MAX_SPEED, is_alive, launch_file, stdout};
 
 const NO_PU: &str = "include = [\"quick\"]\n[[channel]]\nname = \"a\"\n[[channel]]\nname = \"b\"\n";
@@ -66,8 +68,13 @@ fn bytes_published_on_one_side_come_out_on_the_other_once() {
     let mut graph = Graph::launch(&file, &[LIGHT]);
     graph.await_frames();
     let mut frames = graph.echo("rx/mac");
-    let too_long = format!("{:?}", "x".repeat(2000));
-    for message in ["\"héllo\"", &too_long, "[0, 255]", "\"\""] {
+    let too_long = "x".repeat(2000);
+    let refused = graph.tool(&["topic", "pub", "tx/payload", &too_long]).output().unwrap();
+    let said = String::from_utf8_lossy(&refused.stderr);
+    assert!(refused.status.code() == Some(2) && said.contains("2000 bytes"), "{refused:?}");
+    graph.put([(topics::tx_payload(), too_long.as_bytes())]);
+    graph.launcher.await_line("2000 bytes, and a frame holds");
+    for message in ["\"héllo\"", "[0, 255]", "\"\""] {
         stdout(graph.tool(&["topic", "pub", "tx/payload", message]).output().unwrap());
     }
     let commanded =

@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use idlehop_msgs::{Bus, Connection, Encoding, Identity, topics};
+use idlehop_msgs::topics;
 use serde_json::{Value, json};
 
 use crate::harness::{Graph, LIGHT, Process, idlehop, launch_file, stdout};
@@ -86,20 +86,7 @@ fn malformed_and_senseless_messages_are_counted_and_kill_no_node() {
     }
     let garbage: [&[u8]; 4] =
         [b"", b"{\"format\": 2}", &[1, 253, 255, 255, 255, 255, 255, 255, 255, 255], b"\xff\xfe"];
-    tokio::runtime::Runtime::new().unwrap().block_on(async {
-        let connection = Connection::client(&graph.endpoint, None).await.unwrap();
-        let identity = Identity {
-            graph: "quick".into(),
-            sender: "test".into(),
-            incarnation: 0,
-            encoding: Encoding::Json,
-        };
-        let bus = Bus::new(&connection, identity);
-        for topic in topics::all() {
-            garbage.iter().for_each(|bytes| bus.put(&topic, bytes.to_vec()).unwrap());
-        }
-        connection.close().await;
-    });
+    graph.put(topics::all().iter().flat_map(|topic| garbage.map(|bytes| (topic.clone(), bytes))));
 
     // The recorder alone reads every topic but the two payloads and the two of samples.
     let least = 4 * (topics::all().len() as u64 - 4);

@@ -21,7 +21,7 @@ use idlehop_msgs::{Bus, BusError, Ending, Identity, Keys, Latest};
 use serde::{Deserialize, Serialize};
 
 use self::endpoint::Endpoint;
-pub use self::joining::fit_to_graph;
+pub use self::joining::{fit_to_graph, launch_of};
 use self::peers::Peers;
 pub use self::reach::{Unreachable, reach};
 pub use self::replay::{Pass, Replay};
