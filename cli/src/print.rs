@@ -1,5 +1,6 @@
 //! Results on standard output, and notes on standard error. Neither panics on a closed pipe.
 
+use std::cell::RefCell;
 use std::io::{self, Write};
 
 use serde::Serialize;
@@ -19,9 +20,40 @@ pub fn json(value: &impl Serialize) -> Result<(), Failure> {
     text(&serde_json::to_string_pretty(value).map_err(|cause| Failure::Run(cause.to_string()))?)
 }
 
+thread_local! {
+    /// This thread's notes, while a caller collects them.
+    static NOTES: RefCell<Option<Vec<String>>> = const { RefCell::new(None) };
+}
+
 /// Writes a line to standard error.
 pub fn note(line: &str) {
-    let _ = writeln!(io::stderr(), "{line}");
+    NOTES.with_borrow_mut(|notes| match notes {
+        Some(notes) => notes.push(line.into()),
+        None => drop(writeln!(io::stderr(), "{line}")),
+    });
+}
+
+/// Does `work`, and returns the notes and logged warnings that it would have written to standard error.
+pub fn with_notes<T>(work: impl FnOnce() -> T) -> (T, Vec<String>) {
+    let log = tracing_subscriber::fmt().with_max_level(tracing::Level::WARN).with_writer(|| Warning);
+    let log = log.with_ansi(false).with_target(false).with_level(false).without_time().finish();
+    let outer = NOTES.replace(Some(Vec::new()));
+    let outcome = tracing::subscriber::with_default(log, work);
+    (outcome, NOTES.replace(outer).unwrap_or_default())
+}
+
+/// Turns each entry of the log, which is written whole, into a note.
+struct Warning;
+
+impl Write for Warning {
+    fn write(&mut self, entry: &[u8]) -> io::Result<usize> {
+        note(&format!("warning: {}", String::from_utf8_lossy(entry).trim()));
+        Ok(entry.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
 }
 
 /// Lines up `rows` under `header`, which may be empty.

@@ -1,6 +1,8 @@
 //! What every long-running command needs of its process: a log, a runtime and the stop signals.
 
 use std::io::{BufRead, Read};
+use std::path::PathBuf;
+use std::sync::OnceLock;
 use std::time::Duration;
 
 use serde::de::DeserializeOwned;
@@ -8,6 +10,19 @@ use tokio::signal::unix::{SignalKind, signal};
 use tracing_subscriber::EnvFilter;
 
 use crate::Failure;
+
+static PROGRAM: OnceLock<PathBuf> = OnceLock::new();
+
+/// Names the script that runs this program, where the process's own executable is an interpreter.
+pub fn set_program(script: PathBuf) {
+    PROGRAM.get_or_init(|| script);
+}
+
+/// What to run for another process of this program.
+pub fn program() -> Result<PathBuf, Failure> {
+    let found = PROGRAM.get().cloned().map_or_else(std::env::current_exe, Ok);
+    found.map_err(|cause| Failure::Run(format!("cannot find this program: {cause}")))
+}
 
 /// Logs to standard error, as `IDLEHOP_LOG` says.
 pub fn start_logging() {

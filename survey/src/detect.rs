@@ -1,6 +1,8 @@
 //! From a capture of any format to each channel's busy and idle intervals.
 
+use std::io::Read;
 use std::path::Path;
+use std::sync::Arc;
 
 use crate::levels::Levels;
 use crate::segment::Segments;
@@ -28,12 +30,24 @@ impl Detection {
         options.check()?;
         let input = &if input.is_dir() { input.join("run.mcap") } else { input.to_owned() };
         let name = if input == Path::new("-") { "standard input".into() } else { input.to_string_lossy() };
-        let mut levels = Levels::new(&name);
+        Self::measure(source::open(input, &name, options)?, &name, options)
+    }
+
+    /// The same for a capture that is no file, and that messages call `name`.
+    #[doc(hidden)]
+    pub fn read(stream: Box<dyn Read + Send>, name: &str, options: &Options) -> Result<Self, SurveyError> {
+        options.check()?;
+        Self::measure(source::of_stream(stream, Path::new(""), false, name, options)?, name, options)
+    }
+
+    fn measure(source: Source, name: &str, options: &Options) -> Result<Self, SurveyError> {
+        let mut levels = Levels::new(name);
+        levels.stop = Arc::clone(&options.stop);
         let mut widths_db = Vec::new();
-        match source::open(input, &name, options)? {
+        match source {
             Source::Iq(capture) => widths_db = iq::read(capture, options, &mut levels)?,
             Source::Table(bytes) => {
-                if let Some(mut tracks) = tables::read(bytes, &name, options, &mut levels)? {
+                if let Some(mut tracks) = tables::read(bytes, name, options, &mut levels)? {
                     tracks.iter_mut().for_each(Track::place_by_name);
                     return Ok(Self { tracks, levels: None, options: options.clone() });
                 }
@@ -42,7 +56,7 @@ impl Detection {
         let mut tracks = levels.tracks();
         tracks.iter_mut().for_each(Track::place_by_name);
         if (0..tracks.len()).all(|channel| levels.span_s(channel).is_none()) {
-            return Err(SurveyError::input(&name, "it holds no values"));
+            return Err(SurveyError::input(name, "it holds no values"));
         }
         match options.threshold {
             Some(given) => tracks.iter_mut().for_each(|track| track.threshold = Some(given)),
@@ -65,7 +79,9 @@ impl Detection {
         })
     }
 
-    fn into_tracks(self) -> Result<Vec<Track>, SurveyError> {
+    /// Every channel, with all its intervals.
+    #[doc(hidden)]
+    pub fn into_tracks(self) -> Result<Vec<Track>, SurveyError> {
         if self.levels.is_none() {
             return Ok(self.tracks);
         }

@@ -1,5 +1,8 @@
 //! Where every reader puts its levels: it declares channels, then pushes each one's values in order of time.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use idlehop_radio::Hertz;
 
 use crate::background::Background;
@@ -51,6 +54,8 @@ pub(crate) struct Levels {
     spool: Spool,
     /// The rest of the capture, where the channels are only a part of it.
     pub background: Option<Background>,
+    /// Once this is set, no more values are taken.
+    pub stop: Arc<AtomicBool>,
 }
 
 impl Levels {
@@ -62,6 +67,7 @@ impl Levels {
             step_s: None,
             spool: Spool::default(),
             background: None,
+            stop: Arc::default(),
         }
     }
 
@@ -98,6 +104,9 @@ impl Levels {
         length_s: f64,
         value: f64,
     ) -> Result<(), SurveyError> {
+        if self.stop.load(Ordering::Relaxed) {
+            return Err(SurveyError::input(&self.file, "it was interrupted"));
+        }
         let end_s = start_s + length_s;
         if !(length_s > 0.0 && end_s.is_finite()) {
             return Ok(());

@@ -1,5 +1,7 @@
 //! What a user can say about a capture, and about how to judge it.
 
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use idlehop_radio::Hertz;
@@ -31,6 +33,9 @@ pub struct Options {
     pub min_gap: Duration,
     /// The time over which IQ is averaged into one level.
     pub block: Option<Duration>,
+    /// Setting this makes the reading end early, with an error.
+    #[doc(hidden)]
+    pub stop: Arc<AtomicBool>,
 }
 
 impl Options {

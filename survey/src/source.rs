@@ -30,7 +30,18 @@ pub(crate) fn open(input: &Path, name: &str, options: &Options) -> Result<Source
             file => (Box::new(file.map_err(fault)?), input.is_file()),
         }
     };
-    let bytes = Bytes::open(stream).map_err(fault)?;
+    of_stream(stream, input, is_file, name, options)
+}
+
+/// `stream` has the bytes of `input`, which can be opened again if it `is_file`.
+pub(crate) fn of_stream(
+    stream: Stream,
+    input: &Path,
+    is_file: bool,
+    name: &str,
+    options: &Options,
+) -> Result<Source, SurveyError> {
+    let bytes = Bytes::open(stream).map_err(|cause| SurveyError::input(name, cause))?;
     if bytes.head.is_empty() {
         return Err(SurveyError::input(name, "it is empty"));
     }

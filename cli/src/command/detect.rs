@@ -1,7 +1,10 @@
 //! `idlehop detect`: a capture's busy and idle intervals, as CSV.
 
 use std::fmt::Write;
+use std::io::Read;
 use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use idlehop_csa::Occupancy;
@@ -22,7 +25,7 @@ const LISTED: usize = 64;
                         idlehop detect rssi.txt --rate 1kHz --threshold=-90 > intervals.csv")]
 pub struct Args {
     #[command(flatten)]
-    capture: CaptureArgs,
+    pub capture: CaptureArgs,
 }
 
 /// A capture, and how to tell busy from idle in it.
@@ -61,12 +64,16 @@ pub struct CaptureArgs {
     /// Average IQ over this long for each level [default: 0.1ms, or more for a narrow channel]
     #[arg(long, value_name = "TIME", value_parser = positive_duration)]
     block: Option<Duration>,
+    #[arg(skip)]
+    pub stream: Option<Box<dyn Read + Send>>,
+    #[arg(skip)]
+    pub stop: Arc<AtomicBool>,
 }
 
 impl CaptureArgs {
     /// Every channel with its intervals. Says on standard error what each threshold was.
-    pub fn tracks(&self) -> Result<Vec<Track>, Failure> {
-        let tracks = idlehop_survey::detect(&self.capture, &self.options())?;
+    pub fn tracks(&mut self) -> Result<Vec<Track>, Failure> {
+        let tracks = self.open()?.into_tracks()?;
         let mut report = Report::default();
         for track in &tracks {
             let mut tally = Tally::default();
@@ -75,6 +82,13 @@ impl CaptureArgs {
         }
         report.finish();
         Ok(tracks)
+    }
+
+    fn open(&mut self) -> Result<Detection, SurveyError> {
+        match self.stream.take() {
+            Some(stream) => Detection::read(stream, &self.capture.to_string_lossy(), &self.options()),
+            None => Detection::open(&self.capture, &self.options()),
+        }
     }
 
     fn options(&self) -> Options {
@@ -89,6 +103,7 @@ impl CaptureArgs {
         options.hysteresis = self.hysteresis.unwrap_or_default();
         options.min_gap = self.min_gap.unwrap_or_default();
         options.block = self.block;
+        options.stop = Arc::clone(&self.stop);
         options
     }
 }
@@ -102,8 +117,8 @@ impl From<SurveyError> for Failure {
     }
 }
 
-pub fn run(Args { capture }: Args) -> Result<(), Failure> {
-    let detection = Detection::open(&capture.capture, &capture.options())?;
+pub fn run(Args { mut capture }: Args) -> Result<(), Failure> {
+    let detection = capture.open()?;
     let mut report = Report::default();
     let mut rows = String::from("channel,start_s,end_s,state");
     for (track, intervals) in detection.channels() {

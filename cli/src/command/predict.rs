@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use idlehop_csa::{ChannelId, Occupancy, PolicyKind, Time, Verdict};
 use idlehop_launch::{Launch, format_duration, parse_duration};
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::args::{LaunchArgs, warn_of_own_policy};
 use crate::{Failure, print};
@@ -30,6 +30,20 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
+    let (launch, beliefs) = predict(&args)?;
+    if args.json {
+        return print::json(&json(&args, &launch, &beliefs));
+    }
+    let times: Vec<String> = args.at.iter().map(|&at| format!("idle at {}", format_duration(at))).collect();
+    let header: Vec<&str> = ["channel"].into_iter().chain(times.iter().map(String::as_str)).collect();
+    let rows = launch.channels.iter().zip(&beliefs).map(|(channel, row)| {
+        [channel.name.clone()].into_iter().chain(row.iter().map(|p| format!("{p:.6}"))).collect()
+    });
+    print::text(print::table(&header, &rows.collect::<Vec<Vec<String>>>()).trim_end())
+}
+
+/// The launch file with the chosen policy, and its [`beliefs`].
+pub fn predict(args: &Args) -> Result<(Launch, Vec<Vec<f64>>), Failure> {
     let mut launch = args.launch.load()?;
     warn_of_own_policy(&launch);
     launch.policy = args.policy.unwrap_or(launch.policy);
@@ -46,25 +60,16 @@ pub fn run(args: Args) -> Result<(), Failure> {
              for what a run has learned, give its learned.launch.toml",
         );
     }
-    let beliefs = beliefs(&launch, args.seen, &args.at)?;
-    let channels = launch.channels.iter().zip(&beliefs);
-    if args.json {
-        let channels = channels.map(|(channel, row)| {
-            let points =
-                args.at.iter().zip(row).map(|(at, p)| json!({ "at_s": at.as_secs_f64(), "p_idle": p }));
-            json!({ "name": channel.name, "points": points.collect::<Vec<_>>() })
-        });
-        let channels: Vec<_> = channels.collect();
-        return print::json(
-            &json!({ "format": 1, "policy": launch.policy.to_string(), "channels": channels }),
-        );
-    }
-    let times: Vec<String> = args.at.iter().map(|&at| format!("idle at {}", format_duration(at))).collect();
-    let header: Vec<&str> = ["channel"].into_iter().chain(times.iter().map(String::as_str)).collect();
-    let rows = channels.map(|(channel, row)| {
-        [channel.name.clone()].into_iter().chain(row.iter().map(|p| format!("{p:.6}"))).collect()
+    let beliefs = beliefs(&launch, args.seen.clone(), &args.at)?;
+    Ok((launch, beliefs))
+}
+
+pub fn json(args: &Args, launch: &Launch, beliefs: &[Vec<f64>]) -> Value {
+    let channels = launch.channels.iter().zip(beliefs).map(|(channel, row)| {
+        let points = args.at.iter().zip(row).map(|(at, p)| json!({ "at_s": at.as_secs_f64(), "p_idle": p }));
+        json!({ "name": channel.name, "points": points.collect::<Vec<_>>() })
     });
-    print::text(print::table(&header, &rows.collect::<Vec<Vec<String>>>()).trim_end())
+    json!({ "format": 1, "policy": launch.policy.to_string(), "channels": channels.collect::<Vec<_>>() })
 }
 
 fn parse_seen(text: &str) -> Result<(Duration, Occupancy), String> {

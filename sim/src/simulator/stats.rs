@@ -85,6 +85,12 @@ impl Estimate {
 pub struct Runs(pub(super) Vec<Figures>);
 
 impl Runs {
+    /// The runs that gave these summaries, in the order of their numbers.
+    #[doc(hidden)]
+    pub fn of(summaries: &[Summary]) -> Self {
+        Self(summaries.iter().map(figures).collect())
+    }
+
     /// The metric in each run that has it.
     pub fn values(&self, metric: Metric) -> Vec<f64> {
         self.0.iter().filter_map(|figures| figures[metric as usize]).collect()

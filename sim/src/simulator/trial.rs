@@ -120,12 +120,23 @@ impl Trial {
     /// # Errors
     /// If the policy cannot be built, or `progress` is cancelled.
     pub fn run_one(&self, number: u32, progress: &Progress) -> Result<Summary, SimError> {
-        let (mut episode, mut policy) = (self.episode(number)?, self.policy(number)?);
+        self.run_with(number, &mut *self.policy(number)?, progress)
+    }
+
+    /// The same, with `policy` in place of the launch file's.
+    #[doc(hidden)]
+    pub fn run_with(
+        &self,
+        number: u32,
+        policy: &mut dyn Policy,
+        progress: &Progress,
+    ) -> Result<Summary, SimError> {
+        let mut episode = self.episode(number)?;
         let mut share = progress.share();
         while let Some(verdict) = episode.verdict() {
             share.reach(verdict.at.as_secs_f64() / self.duration.as_secs_f64())?;
             for _ in 0..STRIDE {
-                episode.follow_observed(&mut *policy, &mut ());
+                episode.follow_observed(policy, &mut ());
                 if episode.verdict().is_none() {
                     break;
                 }

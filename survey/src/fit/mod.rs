@@ -8,6 +8,8 @@ mod plot;
 mod replay;
 mod warning;
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use rayon::prelude::*;
 
 pub use self::channel::{ChannelFit, StateFit, Usage};
@@ -28,8 +30,16 @@ pub struct BandFit {
 impl BandFit {
     /// Fits each track, on all cores. Tracks that follow each other count as neighbours.
     pub fn new(tracks: &[Track]) -> Self {
-        let fit = |(index, track)| ChannelFit::new(track, tracks.get(index + 1));
-        Self { channels: tracks.par_iter().enumerate().map(fit).collect() }
+        Self::unless(&AtomicBool::new(false), tracks).expect("nothing stops it")
+    }
+
+    /// The same, unless `stop` is set before the last channel is done.
+    #[doc(hidden)]
+    pub fn unless(stop: &AtomicBool, tracks: &[Track]) -> Option<Self> {
+        let fit = |(index, track)| {
+            Some(ChannelFit::new(track, tracks.get(index + 1))).filter(|_| !stop.load(Ordering::Relaxed))
+        };
+        Some(Self { channels: tracks.par_iter().enumerate().map(fit).collect::<Option<_>>()? })
     }
 
     /// Up to `most` channels, in order. Those that change most often are kept first, then idle ones.

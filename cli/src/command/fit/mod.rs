@@ -19,7 +19,7 @@ use crate::{Failure, print};
 )]
 pub struct Args {
     #[command(flatten)]
-    capture: CaptureArgs,
+    pub capture: CaptureArgs,
     /// Write a launch file, and the plot beside it
     #[arg(short, long, value_name = "FILE", alias = "out")]
     output: Option<PathBuf>,
@@ -35,6 +35,12 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
+    let (json, band) = (args.json, fit(args)?);
+    if json { print::json(&band.json()) } else { print::text(&text::report(&band)) }
+}
+
+/// Fits the capture, and writes the files that were asked for.
+pub fn fit(mut args: Args) -> Result<BandFit, Failure> {
     if args.replay && args.output.as_deref().is_none_or(|path| output::is_stream(path) && !path.is_dir()) {
         return Err(Failure::Input(
             "--replay saves the intervals beside the launch file, so -o must name one, as in -o band.launch.toml"
@@ -49,9 +55,9 @@ pub fn run(args: Args) -> Result<(), Failure> {
     let launch = args.output.map(|path| Output::new(path, Kind::Launch, "fit", "-o")).transpose()?;
     let plot = plot.map(|path| Output::new(path, Kind::Plot, "fit", "--plot")).transpose()?;
 
-    let (capture, tracks) = (&args.capture.capture, args.capture.tracks()?);
+    let (tracks, capture) = (args.capture.tracks()?, &args.capture.capture);
     let unfit = |cause: &str| Failure::Input(format!("{}: {cause}", capture.display()));
-    let band = BandFit::new(&tracks);
+    let band = BandFit::unless(&args.capture.stop, &tracks).ok_or_else(|| unfit("it was interrupted"))?;
     if band.channels.is_empty() {
         return Err(unfit("there is no channel to fit"));
     }
@@ -72,5 +78,5 @@ pub fn run(args: Args) -> Result<(), Failure> {
     if let Some(plot) = plot {
         plot.write(&band.plot())?;
     }
-    if args.json { print::json(&band.json()) } else { print::text(&text::report(&band)) }
+    Ok(band)
 }

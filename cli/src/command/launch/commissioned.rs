@@ -4,7 +4,7 @@ use idlehop_launch::Launch;
 use idlehop_launch::supervisor::{Commission, Options, Supervisor};
 
 use super::console::Console;
-use super::{claim_folder, conclude, folder, page, this_program};
+use super::{claim_folder, conclude, folder, page};
 use crate::{Failure, process};
 
 pub fn run() -> Result<(), Failure> {
@@ -13,7 +13,7 @@ pub fn run() -> Result<(), Failure> {
     })?;
     let launch = Launch::parse(&commission.launch, "the launcher's file", &[])?;
     let console = Console::open();
-    let mut options = Options::new(this_program()?, commission.machine, console.log());
+    let mut options = Options::new(process::program()?, commission.machine, console.log());
     (options.keys, options.out, options.duration) = (commission.keys, commission.out, commission.duration);
     options.folder = claim_folder(&launch, &options)?;
     let claimed = options.folder.clone();

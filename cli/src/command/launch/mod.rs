@@ -66,7 +66,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
 
     let console = Console::open();
     let mut options =
-        Options::new(this_program()?, machine(&launch, args.machine.as_deref())?, console.log());
+        Options::new(process::program()?, machine(&launch, args.machine.as_deref())?, console.log());
     (options.out, options.duration) = (args.out, args.duration);
     options.starts_others = args.machine.is_none();
     options.wait = args.wait.unwrap_or(if options.starts_others { SHORT_WAIT } else { options.wait });
@@ -109,10 +109,6 @@ fn machine(launch: &Launch, asked: Option<&str>) -> Result<String, Failure> {
             Err(Failure::Input(format!("--machine {name}: the launch file has only {}", names.join(", "))))
         }
     }
-}
-
-fn this_program() -> Result<PathBuf, Failure> {
-    std::env::current_exe().map_err(|cause| Failure::Run(format!("cannot find this program: {cause}")))
 }
 
 /// The run's folder, if the recorder is on this machine.

@@ -1,12 +1,12 @@
 //! The simulator's results as tables, JSON or CSV.
 
-use idlehop_csa::PolicyKind;
 use idlehop_launch::format_duration;
 use idlehop_msgs::FORMAT;
 use idlehop_sim::simulator::{Estimate, Metric, Runs, Trial};
 use idlehop_view::{csv, with_interval};
 use serde_json::{Map, Value, json};
 
+use super::policies::Entrant;
 use super::sweep::Point;
 use crate::print;
 use crate::summary::or_dash;
@@ -14,10 +14,11 @@ use crate::summary::or_dash;
 /// One policy at one point of the sweep.
 pub struct Row<'a> {
     pub point: &'a Point,
+    pub policy: &'a Entrant,
     pub trial: &'a Trial,
     pub runs: &'a Runs,
     /// The policy that the others are compared with at the same point, unless this is it.
-    pub against: Option<(PolicyKind, &'a Runs)>,
+    pub against: Option<(&'a Entrant, &'a Runs)>,
     /// Its place by throughput at that point, from 1, if the policies are ranked.
     pub rank: Option<usize>,
 }
@@ -25,7 +26,7 @@ pub struct Row<'a> {
 impl Row<'_> {
     /// The swept values and the policy.
     fn labels(&self) -> impl Iterator<Item = String> {
-        self.point.iter().map(|(_, value)| value.clone()).chain([self.trial.launch().policy.to_string()])
+        self.point.iter().map(|(_, value)| value.clone()).chain([self.policy.to_string()])
     }
 }
 
@@ -39,7 +40,7 @@ pub fn json(rows: &[Row<'_>]) -> Value {
         let set: Map<String, Value> =
             row.point.iter().map(|(key, value)| (key.clone(), json!(value))).collect();
         let mut result = json!({
-            "policy": row.trial.launch().policy.to_string(),
+            "policy": row.policy.to_string(),
             "set": set,
             "seed": row.trial.launch().seed,
             "runs": row.trial.runs(),
