@@ -19,7 +19,7 @@ use crate::error::Result;
 use crate::names::{self, POLICIES};
 use crate::quantity::{ENERGY, POWER};
 use crate::tables::{airtime, channel, machine, node};
-use crate::{Air, Bus, Channel, Echo, Energy, Machine, Node, Rendezvous, Sensor, format_duration};
+use crate::{Air, Bus, Channel, Echo, Energy, Link, Machine, Node, Rendezvous, Sensor, format_duration};
 
 /// Everything that a run needs to know: the band, the MAC and the graph.
 #[derive(Clone, Debug)]
@@ -31,6 +31,8 @@ pub struct Launch {
     pub seed: u64,
     /// How much radio time to run for. `None` runs until stopped.
     pub duration: Option<Duration>,
+    /// Whether the link runs both ways, and how.
+    pub link: Link,
     /// The MAC's timing. Its N_frame is at least 1.
     pub timing: Timing,
     /// How much the transmitter may send. One frame always fits.
@@ -51,6 +53,8 @@ pub struct Launch {
     pub bandwidth: Hertz,
     /// The modulation and code in which frames are sent.
     pub mode: Mode,
+    /// Whether `phy.mode` is `auto`. [`Self::mode`] is then the one that a link starts in.
+    pub auto_mode: bool,
     /// What each activity costs.
     pub energy: Energy,
     /// The simulated air.
@@ -76,6 +80,7 @@ pub struct Launch {
 
 /// The order of the tables in the resolved text and the schema. One that is not named here comes last.
 const TABLES: &[&str] = &[
+    "link",
     "mac",
     "belief",
     "sensor",
@@ -94,8 +99,10 @@ const RENDEZVOUS: &[(&str, Rendezvous)] =
     &[("cogmac", Rendezvous::Cogmac), ("ideal", Rendezvous::Ideal), ("guided", Rendezvous::Guided)];
 const ACCESS: &[(&str, Access)] = &[("continuous", Access::Continuous), ("slotted", Access::Slotted)];
 
-static MODES: LazyLock<Vec<(&str, Mode)>> =
-    LazyLock::new(|| Mode::ALL.iter().map(|&mode| (mode.name(), mode)).collect());
+/// `None` is `auto`.
+static MODES: LazyLock<Vec<(&str, Option<Mode>)>> = LazyLock::new(|| {
+    Mode::ALL.iter().map(|&mode| (mode.name(), Some(mode))).chain([("auto", None)]).collect()
+});
 
 pub(crate) static KEYS: LazyLock<Catalogue<Launch>> =
     LazyLock::new(|| Catalogue::new(|keys| declare(keys, &Document::empty())).ordered(TABLES));
@@ -110,11 +117,17 @@ pub(crate) fn declare(keys: &mut Keys<'_, Launch>, document: &Document) -> Resul
     let bandwidth = keys
         .add("phy.bandwidth", frequency(1.0..=1e10), "The width of each channel")
         .default(Hertz(400e3), |launch| launch.bandwidth)?;
+    let mode = keys
+        .add("phy.mode", choice(&MODES), "The modulation and the code rate")
+        .default(Some(Mode::default()), |launch| Some(launch.mode).filter(|_| !launch.auto_mode))?;
+    let bus = Bus::declare(keys)?;
+    let name = keys
+        .add("name", text().read_with(names::label), "The graph's name; by default the file's")
+        .default(names::of_file(document.label()), |launch| launch.name.clone())?;
     let mut launch = Launch {
-        bus: Bus::declare(keys)?,
-        name: keys
-            .add("name", text().read_with(names::label), "The graph's name; by default the file's")
-            .default(names::of_file(document.label()), |launch| launch.name.clone())?,
+        bus,
+        name,
+        link: Link::declare(keys)?,
         seed: keys
             .add("seed", whole(u64::MAX), "The root of every random stream")
             .default(1, |launch| launch.seed)?,
@@ -138,9 +151,8 @@ pub(crate) fn declare(keys: &mut Keys<'_, Launch>, document: &Document) -> Resul
         planner: planner(keys)?,
         sensor: Sensor::declare(keys)?,
         bandwidth,
-        mode: keys
-            .add("phy.mode", choice(&MODES), "The modulation and the code rate")
-            .default(Mode::default(), |launch| launch.mode)?,
+        mode: mode.unwrap_or(Mode::CODED[0]),
+        auto_mode: mode.is_none(),
         energy: energy(keys)?,
         air: Air::declare(keys, bandwidth)?,
         echoes: Echo::declare(keys)?,

@@ -44,6 +44,7 @@ pub use schema::schema;
 pub use tables::air::{Air, Echo};
 pub use tables::bus::Bus;
 pub use tables::channel::Channel;
+pub use tables::link::{Link, LinkMode};
 pub use tables::machine::Machine;
 pub use tables::node::Node;
 pub use tables::sensor::Sensor;

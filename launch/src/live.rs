@@ -155,6 +155,7 @@ impl Launch {
         let frequencies = self.channels.iter().map(|channel| channel.frequency).collect();
         let mut link = Link::new(self.check_live()?, self.timing, frequencies);
         (link.airtime, link.wideband) = (self.airtime, self.sensor.wideband);
+        link.two_way = self.two_way();
         link.surveys = self.detector_of(Station::Tx).surveys;
         Ok(link)
     }

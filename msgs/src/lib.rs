@@ -17,6 +17,7 @@ mod quality;
 pub mod recording;
 mod topic;
 pub mod topics;
+mod two_way;
 
 #[cfg(feature = "bus")]
 pub use bus::{Bus, BusError, Connection, Identity, Inbox, Keys, Latest, Presence, Publisher, Repeater};
@@ -30,7 +31,8 @@ pub use link::{
     Action, Activity, Advice, Belief, Command, HeardFrame, MacEvent, MacEventKind, Next, Outcome, Passband,
     Position, RadioEvent, Sensing, Tuner, Wideband, Window,
 };
-pub use metrics::{ChannelMetrics, Channels, Gap, Summary};
+pub use metrics::{ChannelMetrics, Channels, Gap, Summary, TwoWaySummary};
 pub use model::{ChannelLaws, LawPhase, Model};
 pub use quality::Quality;
 pub use topic::{AnyTopic, Topic};
+pub use two_way::{Arrival, MAX_PACKET, PeerEvidence, Queue, TurnFrame};

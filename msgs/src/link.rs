@@ -4,11 +4,11 @@
 
 use idlehop_csa::{ChannelId, Fallback, Occupancy, Time};
 use idlehop_radio::Hertz;
-use idlehop_radio::modem::Frame;
+use idlehop_radio::modem::{Frame, Mode};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::Iq;
+use crate::{Arrival, Iq, TurnFrame};
 
 /// What a MAC asks of its radio. It is repeated until it is answered, and carried out once.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -53,6 +53,22 @@ pub enum Action {
     },
     /// Do nothing more.
     Wait,
+    /// Send a turn of a two-way link: a burst whose frames each have their own mode and length.
+    Turn {
+        /// As for `send`.
+        #[serde(rename = "sensed_ns")]
+        sensed: Time,
+        /// The frames, in order.
+        frames: Vec<TurnFrame>,
+    },
+    /// Demodulate until a frame arrives, even a damaged one. If the radio starts late, it also ends late.
+    Receive {
+        /// When to give up.
+        #[serde(rename = "until_ns")]
+        until: Time,
+        /// How often to look for frames.
+        block_ns: u64,
+    },
 }
 
 /// The end of a command. The message's time is the radio's at that moment.
@@ -92,6 +108,11 @@ pub enum Outcome {
     Fault {
         /// Why.
         reason: String,
+    },
+    /// Receiving has ended, with these frames or with none.
+    Received {
+        /// Frames whose modem header could be read.
+        frames: Vec<Arrival>,
     },
 }
 
@@ -289,6 +310,60 @@ pub enum MacEventKind {
         #[serde(rename = "start_ns")]
         start: Time,
     },
+    /// On a two-way link, a frame of this station's turn is over. The turn's `burst` follows its last one.
+    Sent {
+        /// The end of the window that allowed it.
+        #[serde(rename = "sensed_ns")]
+        sensed: Time,
+        /// When it began.
+        #[serde(rename = "start_ns")]
+        start: Time,
+        /// How it was sent.
+        mode: Mode,
+        /// The bytes of packets in it. A control frame has none.
+        bytes: u32,
+        /// Some of them had been sent before.
+        resent: bool,
+        /// It was waited out, because the radio may only listen.
+        withheld: bool,
+    },
+    /// On a two-way link, a frame of the other station's arrived.
+    Heard {
+        /// When it began.
+        #[serde(rename = "start_ns")]
+        start: Time,
+        /// How it was sent.
+        mode: Mode,
+        /// The bytes of packets in it. A control frame has none.
+        bytes: u32,
+        /// All of them had arrived before.
+        duplicate: bool,
+        /// Its estimated Es/N0.
+        snr_db: f32,
+    },
+    /// Packets from the other station were complete, and were handed on.
+    Delivered {
+        /// How many.
+        packets: u32,
+        /// Their bytes together.
+        bytes: u64,
+    },
+    /// The other station acknowledged packets.
+    Acknowledged {
+        /// How many.
+        packets: u32,
+        /// The sum of their times since they were queued.
+        delay_ns: u64,
+        /// The longest of those times.
+        longest_ns: u64,
+    },
+    /// Packets were given up, or found the queue full.
+    GaveUp {
+        /// How many.
+        packets: u32,
+    },
+    /// The leading station paused between turns.
+    Waited,
 }
 
 /// Where the transmitter is, for a receiver with `ideal` rendezvous.

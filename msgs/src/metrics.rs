@@ -53,6 +53,29 @@ pub struct Summary {
     pub gap_s: f64,
     /// The first hundred such gaps. What a machine did in one may be missing from the figures.
     pub gaps: Vec<Gap>,
+    /// The further figures of a two-way link. In JSON they stand beside the others.
+    #[serde(flatten)]
+    pub two_way: Option<TwoWaySummary>,
+}
+
+/// The figures that only a two-way link has.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct TwoWaySummary {
+    /// The bits a second of the packets that were delivered from `tx` to `rx`.
+    pub goodput_forward_bps: Option<f64>,
+    /// The same from `rx` to `tx`.
+    pub goodput_return_bps: Option<f64>,
+    /// Frames whose data had been sent before.
+    pub retransmissions: u64,
+    /// Packets that were delivered, either way.
+    pub packets_delivered: u64,
+    /// Packets that were given up, or found the queue full.
+    pub packets_given_up: u64,
+    /// The mean time from queueing a packet to its acknowledgement.
+    pub delay_s: Option<f64>,
+    /// The longest such time.
+    pub longest_delay_s: Option<f64>,
 }
 
 /// A time in which the recorder heard nothing from a machine.

@@ -2,8 +2,9 @@
 
 use crate::topic::Lane::{Control, Json, Samples};
 use crate::{
-    Activity, Advice, AnyTopic, Belief, Channels, Command, Health, MacEvent, Model, Passband, Ping, Pong,
-    Position, Quality, RadioEvent, Sensing, Station, Status, Summary, Topic, Wideband, Window,
+    Activity, Advice, AnyTopic, Belief, Channels, Command, Health, MacEvent, Model, Passband, PeerEvidence,
+    Ping, Pong, Position, Quality, Queue, RadioEvent, Sensing, Station, Status, Summary, Topic, Wideband,
+    Window,
 };
 
 /// The topics that both stations have.
@@ -22,6 +23,10 @@ pub struct Ring {
     pub sensing: Topic<Sensing>,
     /// From the MAC to whoever watches.
     pub mac: Topic<MacEvent>,
+    /// From the radio to whoever watches. The transmitter hears frames only on a two-way link.
+    pub quality: Topic<Quality>,
+    /// On a two-way link, from the MAC to whoever publishes its packets.
+    pub queue: Topic<Queue>,
 }
 
 macro_rules! ring {
@@ -33,6 +38,8 @@ macro_rules! ring {
             passband: Topic::new(concat!($station, "/passband"), Samples),
             sensing: Topic::new(concat!($station, "/sensing"), Control),
             mac: Topic::new(concat!($station, "/mac"), Control),
+            quality: Topic::new(concat!($station, "/quality"), Control),
+            queue: Topic::new(concat!($station, "/queue"), Json),
         }
     };
 }
@@ -43,6 +50,8 @@ pub static TX: Ring = ring!("tx");
 pub static RX: Ring = ring!("rx");
 /// The verdicts on the other channels, with wideband sensing.
 pub static WIDEBAND: Topic<Wideband> = Topic::new("tx/wideband", Control);
+/// On a two-way link, the channels that the other station cannot answer on.
+pub static PEER: Topic<PeerEvidence> = Topic::new("tx/peer", Control);
 /// The policy's answers.
 pub static ADVICE: Topic<Advice> = Topic::new("tx/advice", Control);
 /// Each channel's idle probability.
@@ -78,6 +87,28 @@ pub fn rx_payload() -> AnyTopic {
     AnyTopic::raw("rx/payload", "your bytes, as they arrived")
 }
 
+/// The packets that `station` is to send. Only a two-way link takes those of `rx`.
+pub fn outgoing(station: Station) -> AnyTopic {
+    match station {
+        Station::Tx => tx_payload(),
+        Station::Rx => AnyTopic::raw("rx/return", "your bytes, to be sent back over a two-way link"),
+    }
+}
+
+/// The packets that have arrived at `station`.
+pub fn incoming(station: Station) -> AnyTopic {
+    match station {
+        Station::Tx => AnyTopic::raw("tx/return", "the bytes that were sent back, as they arrived"),
+        Station::Rx => rx_payload(),
+    }
+}
+
+/// The packets that `station` has given up, on a two-way link.
+pub fn undelivered(station: Station) -> AnyTopic {
+    let name = if station == Station::Tx { "tx/undelivered" } else { "rx/undelivered" };
+    AnyTopic::raw(name, "your bytes, handed back because they were given up")
+}
+
 /// [`MODEL`], as one asks for its latest message.
 pub fn model() -> AnyTopic {
     AnyTopic::of(&MODEL, "each channel's learned laws")
@@ -99,7 +130,7 @@ pub fn all() -> Vec<AnyTopic> {
         model(),
         AnyTopic::of(&WIDEBAND, "the verdicts on the other channels, with wideband sensing"),
         AnyTopic::of(&POSITION, "where the transmitter is, for ideal rendezvous"),
-        AnyTopic::of(&QUALITY, "SNR, carrier offset, bits corrected and a constellation"),
+        AnyTopic::of(&PEER, "the channels that the other station cannot answer on"),
         AnyTopic::of(&ACTIVITY, "the primary users' true ON and OFF times"),
         AnyTopic::of(&SUMMARY, "the run's figures, once a second"),
         AnyTopic::of(&CHANNELS, "each channel's figures, once a second"),
@@ -107,11 +138,15 @@ pub fn all() -> Vec<AnyTopic> {
         AnyTopic::of(&STATUS, "each launcher's heartbeat"),
         AnyTopic::of(&PING, "the recorder asks for the radios' times"),
         AnyTopic::of(&PONG, "each real radio's time"),
-        tx_payload(),
-        rx_payload(),
     ];
-    for ring in [&TX, &RX] {
+    for station in [Station::Tx, Station::Rx] {
+        let ring = ring(station);
         all.extend([
+            outgoing(station),
+            incoming(station),
+            undelivered(station),
+            AnyTopic::of(&ring.queue, "the packets that wait, and the room for more"),
+            AnyTopic::of(&ring.quality, "SNR, carrier offset, bits corrected and a constellation"),
             AnyTopic::of(&ring.command, "sense, send, listen or wait"),
             AnyTopic::of(&ring.event, "how a command ended"),
             AnyTopic::of(&ring.iq, "the samples of one sensing window"),

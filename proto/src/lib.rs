@@ -7,7 +7,8 @@
 //! A station is a ring of four machines. [`mac::Mac`] commands the radio, [`radio::Controller`] carries
 //! each command out on a device, [`sensor::Sensor`] judges the samples, and [`belief::Adviser`] answers the
 //! verdict. A caller that needs no messages, as the simulator does not, drives [`mac::Sequencer`] and
-//! [`mac::Receiver`] directly. [`metrics`] counts what happened.
+//! [`mac::Receiver`] directly. [`two_way`] holds the rules of a link whose stations take turns, and [`metrics`]
+//! counts what happened.
 
 pub mod airtime;
 pub mod belief;
@@ -16,6 +17,7 @@ pub mod mac;
 pub mod metrics;
 pub mod radio;
 pub mod sensor;
+pub mod two_way;
 
 pub use link::Link;
 

@@ -5,6 +5,7 @@ use idlehop_radio::Hertz;
 use idlehop_radio::modem::Phy;
 
 use crate::airtime::Limits;
+use crate::two_way;
 
 /// What the radio and the MAC of a station agree on.
 #[derive(Clone, Debug)]
@@ -24,6 +25,8 @@ pub struct Link {
     pub wideband: bool,
     /// Whether the transmitter's sensor has to measure every channel before it finds one idle.
     pub surveys: bool,
+    /// Set if the stations take turns.
+    pub two_way: Option<two_way::Settings>,
 }
 
 impl Link {
@@ -37,6 +40,7 @@ impl Link {
             airtime: Limits::default(),
             wideband: false,
             surveys: false,
+            two_way: None,
         }
     }
 }

@@ -9,13 +9,13 @@ use serde_json::Value;
 
 use super::actual::{self, Actual};
 use super::law::{self, WrittenLaw};
-use crate::declare::syntax::{described, frequency, list_schema, probability, text};
+use crate::declare::syntax::{choice, described, frequency, list_schema, probability, text};
 use crate::declare::{Catalogue, Keys, Scope};
 use crate::document::{Field, Table, default_channel_name};
 use crate::error::Result;
 use crate::quantity::FREQUENCY;
 use crate::trace::{Replay, TraceFile};
-use crate::{Launch, names};
+use crate::{Launch, Station, names};
 
 const MAX_CHANNELS: usize = 1024;
 const CENTRES: RangeInclusive<f64> = 1.0..=1e12;
@@ -34,7 +34,9 @@ pub struct Channel {
     pub model: ChannelModel,
     /// What the emulated primary user does, unless it replays a trace: see [`Launch::activities`].
     pub actual: ChannelModel,
-    /// The same two as the file put them.
+    /// The station that cannot hear its primary user, in `sim` and on the simulated air.
+    pub hidden_from: Option<Station>,
+    /// The two models as the file put them.
     pub(crate) activity: Activity,
 }
 
@@ -67,7 +69,14 @@ fn declare(
     let activity = activity(keys, &name, learn, files)?;
     let model = activity.build(&activity.model, keys.table())?.unwrap_or_else(ChannelModel::vacant);
     let actual = activity.build(&activity.actual, keys.table())?.unwrap_or_else(|| model.clone());
-    Ok(Channel { name, frequency, model, actual, activity })
+    let hidden_from = keys
+        .add(
+            "hidden_from",
+            choice(names::STATIONS),
+            "The station that cannot hear its simulated primary user",
+        )
+        .optional(|channel| channel.hidden_from)?;
+    Ok(Channel { name, frequency, model, actual, hidden_from, activity })
 }
 
 fn activity(

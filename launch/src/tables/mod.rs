@@ -6,6 +6,7 @@ pub(crate) mod airtime;
 pub(crate) mod bus;
 pub(crate) mod channel;
 pub(crate) mod law;
+pub(crate) mod link;
 pub(crate) mod machine;
 pub(crate) mod node;
 pub(crate) mod sensor;

@@ -28,6 +28,8 @@ pub struct Settings {
     pub has_receiver: bool,
     /// Whether it has a PU emulator, and so knows the truth.
     pub has_pu: bool,
+    /// Whether both stations send.
+    pub two_way: bool,
 }
 
 impl Settings {
@@ -42,6 +44,7 @@ impl Settings {
             has_transmitter: true,
             has_receiver: true,
             has_pu: true,
+            two_way: link.two_way.is_some(),
         }
     }
 }

@@ -26,6 +26,7 @@ fn settings() -> Settings {
         has_transmitter: true,
         has_receiver: true,
         has_pu: true,
+        two_way: false,
     }
 }
 

@@ -68,6 +68,18 @@ impl Phy {
         Phy { frame_samples: samples_for(self.mode, payload.max(1)), ..*self }
     }
 
+    /// This slot in another `mode`, cut down to `samples` if it is longer. `None` if that does not hold a header
+    /// and a byte, or would shorten the slot of the uncoded mode.
+    pub fn resized(&self, mode: Mode, samples: usize) -> Option<Phy> {
+        let frame_samples = samples.min(self.frame_samples);
+        let fits = frame_samples >= samples_for(mode, 1);
+        (fits && (mode.is_coded() || frame_samples == self.frame_samples)).then_some(Phy {
+            frame_samples,
+            mode,
+            ..*self
+        })
+    }
+
     /// The mode in which frames are sent.
     pub fn mode(&self) -> Mode {
         self.mode
