@@ -98,7 +98,8 @@ impl Actions {
     pub fn new(band: &Band) -> Self {
         let sense = |channel| Advice::Sense { channel: ChannelId(channel), after: Duration::ZERO };
         let lengths = u64::from(band.n_frame.min(BURSTS));
-        let send = |step| Advice::Send { frames: (step * u64::from(band.n_frame)).div_ceil(lengths) as u32 };
+        let send =
+            |step: u64| Advice::Send { frames: (step * u64::from(band.n_frame)).div_ceil(lengths) as u32 };
         Self((0..).take(band.channels).map(sense).chain((1..=lengths).map(send)).collect())
     }
 

@@ -1,0 +1,146 @@
+from collections.abc import Callable, Sequence
+from typing import Any, Literal, SupportsFloat, SupportsIndex, TypeAlias, final
+
+import numpy as np
+from numpy.typing import NDArray
+
+__all__ = [
+    "Band",
+    "Games",
+    "Send",
+    "SendThenSense",
+    "Sense",
+    "Translator",
+    "Verdict",
+    "detect",
+    "find_launcher",
+    "fit",
+    "main",
+    "predict",
+    "serve",
+    "simulate",
+]
+
+_State: TypeAlias = Literal["idle", "busy", "unknown"]
+_Advice: TypeAlias = Send | Sense | SendThenSense
+_InMemory: TypeAlias = tuple[bytes, int | None] | None
+
+@final
+class Verdict:
+    """The outcome of one sensing window."""
+
+    def __new__(cls, channel: int, time: float, state: _State) -> Verdict: ...
+    @property
+    def channel(self) -> int:
+        """The channel that was sensed, counted from 0 in the launch file's order."""
+
+    @property
+    def time(self) -> float:
+        """The end of the window, in seconds on the radio's clock."""
+
+    @property
+    def state(self) -> _State: ...
+
+@final
+class Send:
+    """Advice to send a burst on the channel just found idle, and then to sense it again."""
+
+    def __new__(cls, frames: SupportsIndex) -> Send: ...
+    @property
+    def frames(self) -> int: ...
+
+@final
+class Sense:
+    """Advice to wait for `after` seconds, and then to sense a channel."""
+
+    def __new__(cls, channel: SupportsIndex, after: SupportsFloat = 0.0) -> Sense: ...
+    @property
+    def channel(self) -> int: ...
+    @property
+    def after(self) -> float: ...
+
+@final
+class SendThenSense:
+    """Advice to send a burst, and to leave for a channel `after` seconds from the verdict, as slotted access does."""
+
+    def __new__(cls, frames: SupportsIndex, channel: SupportsIndex, after: SupportsFloat = 0.0) -> SendThenSense: ...
+    @property
+    def frames(self) -> int: ...
+    @property
+    def channel(self) -> int: ...
+    @property
+    def after(self) -> float: ...
+
+@final
+class Band:
+    """What a policy's `begin` is told of the run ahead. Times are the launch file's `[mac]`, in seconds."""
+
+    def __new__(cls, fields: tuple[int, int, float, float, float, float, float, bool, int, int]) -> Band: ...
+    @property
+    def channels(self) -> int: ...
+    @property
+    def n_frame(self) -> int: ...
+    @property
+    def sense(self) -> float: ...
+    @property
+    def switch(self) -> float: ...
+    @property
+    def frame(self) -> float: ...
+    @property
+    def backoff(self) -> float: ...
+    @property
+    def pu_allow(self) -> float: ...
+    @property
+    def wideband(self) -> bool: ...
+    @property
+    def seed(self) -> int: ...
+    @property
+    def run(self) -> int: ...
+
+@final
+class Translator:
+    def __new__(cls, band: Band) -> Translator: ...
+    def observe(self, verdict: Verdict) -> None: ...
+    def observation(self, verdict: Verdict) -> NDArray[np.float32]: ...
+    def advice(self, action: object) -> _Advice: ...
+
+@final
+class Games:
+    def __new__(
+        cls,
+        count: int,
+        launch: str,
+        sets: Sequence[str],
+        duration: str | None,
+        prices: tuple[float, float],
+        baseline: str | None,
+    ) -> Games: ...
+    @property
+    def size(self) -> int: ...
+    @property
+    def band(self) -> Band: ...
+    @property
+    def actions(self) -> list[_Advice]: ...
+    def has_begun(self, index: int) -> bool: ...
+    def reset(self, index: int, seed: int | None, run: int | None) -> None: ...
+    def observations(self) -> NDArray[np.float32]: ...
+    def step(self, action: object) -> tuple[NDArray[np.float32], float, bool, dict[str, Any]]: ...
+    def step_all(
+        self, actions: object
+    ) -> tuple[NDArray[np.float32], NDArray[np.float64], NDArray[np.bool_], dict[str, Any]]: ...
+    def baseline(self, index: int) -> tuple[_Advice, int]: ...
+    def summary(self, index: int) -> dict[str, Any]: ...
+
+def main(script: str, arguments: Sequence[str]) -> int: ...
+def simulate(
+    arguments: Sequence[str], own: Sequence[tuple[int, str]], make: Callable[[int, int], object]
+) -> dict[str, Any]: ...
+def detect(
+    arguments: Sequence[str], capture: _InMemory
+) -> list[tuple[str, NDArray[np.float64], NDArray[np.float64], NDArray[np.uint8]]]: ...
+def fit(arguments: Sequence[str], capture: _InMemory) -> dict[str, Any]: ...
+def predict(arguments: Sequence[str]) -> dict[str, Any]: ...
+def find_launcher(pid: int) -> tuple[str, str] | None: ...
+def serve(
+    policy: object, endpoint: str, graph: str, node: str, incarnation: int | None, goes_on: Callable[[], bool]
+) -> None: ...
