@@ -8,6 +8,7 @@ A `Policy` is any object with `advise(verdict)`. It runs in `simulate`, and live
 If Gymnasium is installed, importing this package registers `idlehop/Band-v0`. See `idlehop.gym`.
 """
 
+from contextlib import suppress as _suppress
 from importlib import metadata as _metadata
 
 from _idlehop.native import Band, Send, SendThenSense, Sense, Verdict
@@ -34,12 +35,10 @@ __all__ = [
 ]
 __version__ = _metadata.version("idlehop")
 
-try:
+# A Gymnasium that is too old is reported only when the environment is made.
+with _suppress(ImportError):
     import gymnasium as _gymnasium
-except ImportError:
-    pass
-else:
-    from . import gym as gym
 
     if "idlehop/Band-v0" not in _gymnasium.registry:
         _gymnasium.register("idlehop/Band-v0", "idlehop.gym:BandEnv", vector_entry_point="idlehop.gym:BandVectorEnv")
+    from . import gym as gym

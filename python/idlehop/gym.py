@@ -26,8 +26,8 @@ try:
     from gymnasium.utils import EzPickle
     from gymnasium.vector import AutoresetMode, VectorEnv
     from gymnasium.vector.utils import batch_space
-except ModuleNotFoundError as cause:
-    raise ModuleNotFoundError("idlehop.gym needs Gymnasium, which the extra `idlehop[gym]` installs") from cause
+except ImportError as _cause:
+    raise ImportError("idlehop.gym needs Gymnasium 1.1 or later, which the extra `idlehop[gym]` installs") from _cause
 
 __all__ = ["AgentPolicy", "BandEnv", "BandVectorEnv"]
 
@@ -194,9 +194,9 @@ class AgentPolicy:
     def __init__(self, act: Callable[[Observation], Action], name: str = "agent") -> None:
         self.act, self.name = act, name
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __getstate__(self) -> dict[str, Any]:
         # `begin` starts each run with no memory, so a copy needs none.
-        return type(self), (self.act, self.name)
+        return {key: value for key, value in vars(self).items() if key != "_translator"}
 
     def begin(self, band: Band) -> None:
         """Forgets every verdict."""

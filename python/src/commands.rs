@@ -41,14 +41,9 @@ pub fn simulate<'py>(
         || simulation.trials.iter().enumerate().map(|(at, trial)| (simulation.own_policy(at), trial));
 
     // The policies in Python go first, since they are the ones that may raise.
+    let runs = simulation.runs_of_each();
     let own_outcome = |(index, trial): (Option<usize>, &Trial)| {
-        let make = |index| {
-            let runs =
-                trials().filter(|(other, _)| *other == Some(index)).map(|(_, trial)| u64::from(trial.runs()));
-            let runs: u64 = runs.sum();
-            move || make.call1((index, runs))
-        };
-        index.map(|index| run_in_python(trial, make(index), &progress)).transpose()
+        index.map(|index| run_in_python(trial, || make.call1((index, runs)), &progress)).transpose()
     };
     let own_outcomes = trials().map(own_outcome).collect::<PyResult<Vec<_>>>()?;
 

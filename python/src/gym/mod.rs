@@ -55,6 +55,10 @@ impl Games {
         baseline: Option<&str>,
     ) -> PyResult<Self> {
         let (name, mut launch) = (launch, Launch::load(launch, &sets).map_err(mistake)?);
+        if launch.link.is_two_way() {
+            let advice = "set link.mode = \"one-way\", or compare policies on it with idlehop.simulate";
+            return Err(mistake(format!("{name}: the environment cannot step a two-way link; {advice}")));
+        }
         launch.policy = baseline.map_or(Ok(launch.policy), str::parse).map_err(mistake)?;
         let duration = duration
             .map(parse_duration)

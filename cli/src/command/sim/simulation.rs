@@ -63,6 +63,11 @@ impl Simulation {
         Ok(output::json(&self.rows(outcomes)?))
     }
 
+    /// How many runs each policy has, over all points.
+    pub fn runs_of_each(&self) -> u64 {
+        self.points.len() as u64 * u64::from(self.args.runs)
+    }
+
     pub(super) fn runs(&self) -> u64 {
         self.trials.len() as u64 * u64::from(self.args.runs)
     }
