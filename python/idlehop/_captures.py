@@ -3,7 +3,7 @@
 import csv
 import io
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -144,14 +144,11 @@ def _in_memory(capture: Any, format: str | None) -> tuple[tuple[bytes, int | Non
     """The bytes of `capture` and, if they are levels, how many are in a row. Then the format, if they are IQ."""
     if isinstance(capture, bytes | bytearray):
         return (bytes(capture), None), format
-    if hasattr(capture, "itertuples"):
-        # The index is a column too once it has a name, or holds times.
-        has_index = capture.index.name is not None or capture.index.dtype.kind == "M"
-        names = [capture.index.name or "time"] * has_index + list(capture.columns)
-        return (_as_csv(names, capture.itertuples(index=has_index, name=None)), None), format
+    if hasattr(capture, "to_csv"):
+        capture = _from_pandas(capture)
     array = np.asanyarray(capture)
     if array.dtype.names:
-        return (_as_csv(array.dtype.names, array.tolist()), None), format
+        return (_as_csv(array), None), format
     if array.dtype.kind == "c":
         if array.squeeze().ndim > 1 or format is not None:
             raise ValueError("an array of complex IQ must have one dimension, and takes no format")
@@ -163,12 +160,37 @@ def _in_memory(capture: Any, format: str | None) -> tuple[tuple[bytes, int | Non
     if array.ndim not in (1, 2):
         raise ValueError(f"levels have a row for each instant, and perhaps columns, not the shape {array.shape}")
     levels = np.ma.filled(array.astype(np.float64, copy=False), np.nan)
-    return (levels.tobytes(), array.shape[1] if array.ndim == 2 else 1), None
+    # A single row is one channel's levels too, as MATLAB saves them.
+    return (levels.tobytes(), array.shape[1] if array.ndim == 2 and len(array) > 1 else 1), None
 
 
-def _as_csv(names: Sequence[object], rows: Iterable[Sequence[object]]) -> bytes:
-    text = io.StringIO()
-    table = csv.writer(text)
-    table.writerow(names)
-    table.writerows(rows)
+def _from_pandas(table: Any) -> NDArray[Any]:  # noqa: ANN401
+    """A Series or a DataFrame as a structured array, or as a plain one if it is IQ."""
+    table = table.to_frame(table.name or 0) if table.ndim == 1 else table
+    # A heading that is a number would be read as a level.
+    columns = [
+        (name if isinstance(name, str) else f"ch{place + 1}", column)
+        for place, (name, column) in enumerate(table.items())
+    ]
+    if any(column.dtype.kind == "c" for _, column in columns):
+        return np.asarray(table)
+    if table.index.name is not None or table.index.dtype.kind in "mMf":
+        columns.insert(0, (str(table.index.name or "time"), table.index))
+    values = [
+        column.to_numpy(float, na_value=np.nan) if column.dtype.kind in "biuf" and column.hasnans else column.to_numpy()
+        for _, column in columns
+    ]
+    return np.rec.fromarrays(values, [(name, value.dtype) for (name, _), value in zip(columns, values, strict=True)])
+
+
+def _as_csv(table: NDArray[np.void]) -> bytes:
+    def cells(column: NDArray[Any]) -> list[Any]:
+        if column.dtype.kind == "m":
+            column = column / np.timedelta64(1, "s")
+        return list(column.astype({"b": "u1", "M": "U"}.get(column.dtype.kind, column.dtype)).tolist())
+
+    text, names = io.StringIO(), table.dtype.names or ()
+    rows = csv.writer(text)
+    rows.writerow(names)
+    rows.writerows(zip(*(cells(table[name]) for name in names), strict=True))
     return text.getvalue().encode()

@@ -52,6 +52,10 @@ impl Verdict {
         (self.channel(), self.time(), self.0.state.to_string())
     }
 
+    fn __hash__(&self, py: Python<'_>) -> PyResult<isize> {
+        self.__getnewargs__().into_pyobject(py)?.hash()
+    }
+
     fn __repr__(&self) -> String {
         format!("Verdict(channel={}, time={:?}, state='{}')", self.channel(), self.time(), self.0.state)
     }
@@ -74,6 +78,10 @@ impl SendBurst {
 
     fn __getnewargs__(&self) -> (i64,) {
         (self.frames,)
+    }
+
+    fn __hash__(&self, py: Python<'_>) -> PyResult<isize> {
+        self.__getnewargs__().into_pyobject(py)?.hash()
     }
 
     fn __repr__(&self) -> String {
@@ -101,6 +109,10 @@ impl Sense {
 
     fn __getnewargs__(&self) -> (i64, f64) {
         (self.channel, self.after)
+    }
+
+    fn __hash__(&self, py: Python<'_>) -> PyResult<isize> {
+        self.__getnewargs__().into_pyobject(py)?.hash()
     }
 
     fn __repr__(&self) -> String {
@@ -134,6 +146,10 @@ impl SendThenSense {
 
     fn __getnewargs__(&self) -> (i64, i64, f64) {
         (self.frames, self.channel, self.after)
+    }
+
+    fn __hash__(&self, py: Python<'_>) -> PyResult<isize> {
+        self.__getnewargs__().into_pyobject(py)?.hash()
     }
 
     fn __repr__(&self) -> String {
@@ -198,6 +214,13 @@ impl Band {
     fn __getnewargs__(&self) -> (BandFields,) {
         let Self { channels, n_frame, sense, switch, frame, backoff, pu_allow, wideband, seed, run } = *self;
         ((channels, n_frame, sense, switch, frame, backoff, pu_allow, wideband, seed, run),)
+    }
+
+    fn __repr__(&self) -> String {
+        format!(
+            "<Band of {} channels, N_frame {}, run {} of seed {}>",
+            self.channels, self.n_frame, self.run, self.seed
+        )
     }
 }
 

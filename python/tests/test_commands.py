@@ -150,6 +150,21 @@ def test_a_table_keeps_its_names_and_its_times(command: Command) -> None:
         assert_same_intervals(idlehop.detect(form), command("detect rssi.csv").stdout)
 
 
+def test_every_usual_form_of_a_series_gives_the_same_intervals() -> None:
+    values = levels(3000, 8).round()
+    values[700:710] = np.nan
+    expected = idlehop.detect(values, rate=8)
+    seconds = np.arange(3000) / 8
+    steps = pandas.to_timedelta(seconds, "s")
+    series, start = pandas.Series(values), pandas.Timestamp("2026-03-01")
+    untimed = [series, series.to_frame(), series.convert_dtypes(), values[None, :]]
+    timed = [series.set_axis(index) for index in (seconds, steps, start + steps, start.tz_localize("UTC") + steps)]
+    busy = (series > -80).astype("boolean").mask(series.isna())
+    for form, rate in [*((form, 8) for form in [*untimed, busy]), *((form, None) for form in timed)]:
+        assert idlehop.detect(form, rate=rate).tolist() == expected.tolist()
+    assert "unknown" in expected["state"]
+
+
 def test_fit_takes_what_detect_gives_and_writes_a_band_to_simulate(printed: Printed) -> None:
     intervals = idlehop.detect(levels(9000, 6), rate=10)
     pandas.DataFrame(intervals).to_csv("intervals.csv", index=False)

@@ -153,3 +153,4 @@ def test_what_is_no_policy_or_no_advice_is_a_type_error() -> None:
 @pytest.mark.parametrize("value", [Send(np.int64(3)), Sense(1, 0.25), SendThenSense(2, 1), Verdict(1, 0.5, "busy")])
 def test_verdicts_and_advice_are_values(value: object) -> None:
     assert pickle.loads(pickle.dumps(value)) == copy.deepcopy(value) == eval(repr(value)) == value != Send(9)
+    assert len({value, copy.copy(value)}) == 1
