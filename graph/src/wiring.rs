@@ -79,6 +79,12 @@ pub(crate) async fn run(
             (files.iq, files.learning) = (launch.record_iq, learning(launch));
             recorder::run(context, launch.metrics().map_err(setting)?, files).await
         }
+        #[cfg(target_os = "linux")]
+        (Kind::Tun, Some(station)) if let Some(tun) = &node.tun => {
+            let mut settings = idlehop_nodes::tun::Settings::new(&tun.interface, tun.addresses.clone());
+            settings.namespace = tun.namespace.clone();
+            idlehop_nodes::tun::run(context, station, &link, &settings).await
+        }
         (Kind::Air, _) => air::run(context, air_settings(launch)).await,
         (kind, _) => Err(setting(format!("a node of the kind `{kind}` needs a `command`"))),
     }

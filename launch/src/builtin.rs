@@ -16,7 +16,8 @@ const BUILTINS: &[(&str, &str)] = builtins![
     "noisy",
     "dongle",
     "two-usrps",
-    "usrp-testbed"
+    "usrp-testbed",
+    "tunnel"
 ];
 
 /// The text of the built-in launch file of this name.

@@ -80,8 +80,8 @@ pub(crate) fn only_listens(nodes: &[Node]) -> bool {
     nodes.iter().any(opens_real_device) && !nodes.iter().any(|node| node.enabled && node.allow_transmit)
 }
 
-/// Disables the nodes that have no air or no radio, and says which.
-pub(crate) fn leave_out(nodes: &mut [Node]) -> Vec<String> {
+/// Disables the nodes that have no air, no radio or no way back, and says which.
+pub(crate) fn leave_out(nodes: &mut [Node], is_two_way: bool) -> Vec<String> {
     let mut notices = Vec::new();
     let mut disable = |nodes: &mut [Node], reason: String, unfit: &dyn Fn(&Node) -> bool| {
         let mut names = Vec::new();
@@ -93,6 +93,9 @@ pub(crate) fn leave_out(nodes: &mut [Node]) -> Vec<String> {
             notices.push(format!("left out {}: {reason}", names.join(", ")));
         }
     };
+    disable(nodes, "IP needs `link.mode = \"two-way\"`".into(), &|node| {
+        node.kind == Kind::Tun && !is_two_way
+    });
     for &(name, station) in STATIONS {
         if !radio_of(nodes, Some(station)).is_some_and(|radio| radio.enabled) {
             disable(nodes, format!("station {name} has no enabled radio"), &|node| {

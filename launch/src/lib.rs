@@ -48,4 +48,5 @@ pub use tables::link::{Link, LinkMode};
 pub use tables::machine::Machine;
 pub use tables::node::Node;
 pub use tables::sensor::Sensor;
+pub use tables::tun::Tun;
 pub use text::decode_text;

@@ -29,7 +29,10 @@ impl Launch {
         let all = self.phy().err().into_iter().chain(self.past_live_limits()).chain(self.short_timeout());
         let all =
             all.chain(self.unused_learning()).chain(self.unreadable_bus()).chain(self.distant_carrier());
-        all.map(|warning| warning.to_string()).chain(self.shared_devices()).collect()
+        all.map(|warning| warning.to_string())
+            .chain(self.shared_devices())
+            .chain(self.shared_namespace())
+            .collect()
     }
 
     fn unused_learning(&self) -> Option<LaunchError> {

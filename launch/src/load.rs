@@ -41,7 +41,7 @@ fn read(document: &Document) -> Result<Launch, LaunchError> {
     if launch.nodes.iter().any(graph::opens_real_device) {
         channel::require_frequencies(&root)?;
     }
-    launch.notices = graph::leave_out(&mut launch.nodes);
+    launch.notices = graph::leave_out(&mut launch.nodes, launch.link.is_two_way());
     channel::require_spacing(&root, launch.bandwidth, graph::only_listens(&launch.nodes))?;
     Ok(launch)
 }

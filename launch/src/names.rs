@@ -21,6 +21,7 @@ pub(crate) const KINDS: &[(&str, Kind)] = &[
     ("recorder", Kind::Recorder),
     ("air", Kind::Air),
     ("program", Kind::Program),
+    ("tun", Kind::Tun),
 ];
 pub(crate) static POLICIES: LazyLock<Vec<(&str, PolicyKind)>> = LazyLock::new(|| {
     static NAMES: LazyLock<Vec<String>> =

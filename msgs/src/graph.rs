@@ -35,6 +35,8 @@ pub enum Kind {
     Air,
     /// A user's own program, outside the ring.
     Program,
+    /// Carries the IP packets of a network interface over a two-way link.
+    Tun,
 }
 
 impl fmt::Display for Kind {

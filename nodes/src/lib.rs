@@ -12,6 +12,8 @@ pub mod radio;
 pub mod recorder;
 pub mod sensor;
 mod timekeeper;
+#[cfg(target_os = "linux")]
+pub mod tun;
 
 pub use context::{Context, NodeError};
 pub use idlehop_proto::{AIR_CLOCK, CAPTURE_CLOCK};

@@ -14,6 +14,7 @@ mod link;
 mod machines;
 #[cfg(all(feature = "uhd", feature = "soapy"))]
 mod modes;
+mod namespaces;
 mod packages;
 mod paper;
 mod replay;
@@ -25,4 +26,5 @@ mod supervision;
 mod tools;
 mod traces;
 mod tune;
+mod tunnel;
 mod tutorial;

@@ -10,3 +10,4 @@ pub(crate) mod link;
 pub(crate) mod machine;
 pub(crate) mod node;
 pub(crate) mod sensor;
+pub(crate) mod tun;

@@ -14,7 +14,7 @@ use crate::declare::{Catalogue, Keys, Scope};
 use crate::document::{Field, Table};
 use crate::error::{Result, clip, nearest, suggestion};
 use crate::names::{KINDS, STATIONS, spell};
-use crate::{Device, Kind, Launch, Machine, Station, Tuning, ValueError, quote};
+use crate::{Device, Kind, Launch, Machine, Station, Tun, Tuning, ValueError, quote};
 
 /// Four heartbeats.
 const LEAST_HUNG: Duration = Duration::from_secs(2);
@@ -65,6 +65,8 @@ pub struct Node {
     pub allow_transmit: bool,
     /// Settings for real devices.
     pub tuning: Tuning,
+    /// The network interface of a node of kind `tun`.
+    pub tun: Option<Tun>,
     /// The file enables it, but it cannot run beside the other nodes.
     pub(crate) left_out: bool,
 }
@@ -118,6 +120,7 @@ fn declare(keys: &mut Keys<'_, Node>, name: &str, machines: &[Machine], channels
             .optional(|node| (!node.devices.is_empty()).then_some(node.allow_transmit))?
             .unwrap_or(false),
         tuning: tuning(keys, has_device)?,
+        tun: Tun::declare(keys, kind == Kind::Tun)?,
         left_out: false,
     })
 }
@@ -228,7 +231,7 @@ fn job(
     let word = spell(KINDS, kind);
     match (kind, station) {
         (Kind::Program, _) if !has_command => Err(table.error("a program needs a `command`")),
-        (Kind::Radio | Kind::Sensor | Kind::Belief | Kind::Mac, None) => {
+        (Kind::Radio | Kind::Sensor | Kind::Belief | Kind::Mac | Kind::Tun, None) => {
             Err(table.error(format!("a {word} needs a `station`: tx or rx")))
         }
         (Kind::Belief, Some(Station::Rx)) => Err(table.require("station")?.error("only `tx` has a belief")),

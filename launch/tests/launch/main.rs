@@ -5,4 +5,5 @@ mod keys;
 mod laws;
 mod refusals;
 mod traces;
+mod tun;
 mod values;
