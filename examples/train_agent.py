@@ -1,9 +1,9 @@
 """Trains an agent with Stable-Baselines3, compares it with the built-in policies, and launches it live.
 
 pip install stable-baselines3 pandas
-python examples/train_agent.py [--launch quick] [--steps 400000]
+python examples/train_agent.py [--launch quick] [--steps 300000]
 
-It takes a few minutes on one core, and saves the agent as agent.zip. `--steps 0` loads that instead of training.
+It takes about two minutes on one core, and saves the agent as agent.zip. `--steps 0` loads that instead of training.
 """
 
 # Stable-Baselines3 and PyTorch need not be installed where this file is type-checked.
@@ -24,9 +24,9 @@ import idlehop
 from idlehop.gym import AgentPolicy, BandEnv
 
 RIVALS = ["generalized", "adaptive"]
-# Training environment `i` has the seed `i`. Nothing is chosen by the results on the seeds below.
+# Training environment `i` has the seed `i`. The settings were chosen on `quick`, with other seeds than these.
 ENVIRONMENTS = 16
-TEST_SEEDS = range(1000, 1020)
+TEST_SEEDS = range(2000, 2020)
 
 
 class PaysForTime(gymnasium.Wrapper[Any, Any, Any, Any]):
@@ -60,13 +60,14 @@ def play(launch: str, policy: str | AgentPolicy, seed: int) -> dict[str, float]:
 
 def train(launch: str, steps: int, seed: int) -> PPO:
     rate = float(np.mean([play(launch, "generalized", one)["reward_per_s"] for one in range(ENVIRONMENTS)]))
-    envs = make_vec_env(lambda: PaysForTime(BandEnv(launch), rate), n_envs=ENVIRONMENTS)
+    # At the full rate, sending gains so little over waiting that the agent learns to stay silent.
+    envs = make_vec_env(lambda: PaysForTime(BandEnv(launch), 0.6 * rate), n_envs=ENVIRONMENTS)
     model = PPO(
         "MlpPolicy",
         envs,
         n_steps=256,
         batch_size=256,
-        gamma=0.95,
+        gamma=0.9,
         gae_lambda=0.8,
         ent_coef=0.003,
         learning_rate=lambda left: 1e-3 * left,
@@ -96,7 +97,7 @@ def compare(launch: str, agent: AgentPolicy) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--launch", default="quick", help="a launch file, or a built-in's name")
-    parser.add_argument("--steps", type=int, default=400_000, help="how long to train")
+    parser.add_argument("--steps", type=int, default=300_000, help="how long to train")
     parser.add_argument("--seed", type=int, default=0, help="seeds the network and its exploration")
     parser.add_argument("--live", default="20s", help="how long to run the live link")
     args = parser.parse_args()

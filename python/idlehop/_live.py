@@ -75,6 +75,8 @@ def launch(
 def _relay(log: Iterable[str], last_lines: collections.deque[str]) -> None:
     for line in log:
         last_lines.append(line)
+        if line.startswith(f"[launch] {_NODE} is left to you"):
+            continue
         # The launcher must be read to its end, even if nobody reads us.
         with contextlib.suppress(OSError, ValueError):
             print(line, end="", file=sys.stderr, flush=True)
