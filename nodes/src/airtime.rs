@@ -1,4 +1,4 @@
-//! How the transmitter's MAC and radio each keep their account of airtime for the other to ask for.
+//! How a sending station's MAC and radio each keep their account of airtime for the other to ask for.
 
 use idlehop_csa::Time;
 use idlehop_msgs::{Bus, Kind, Latest, Station, Topic};
@@ -7,13 +7,14 @@ use idlehop_proto::airtime::History;
 
 use crate::NodeError;
 
-fn topic(node: Kind) -> Topic<History> {
-    Topic::internal(&format!("airtime/{node}"))
+fn topic(node: Kind, station: Station) -> Topic<History> {
+    Topic::internal(&format!("airtime/{}{node}", if station == Station::Rx { "rx/" } else { "" }))
 }
 
 /// One node's side of that.
 pub(crate) struct Handover {
     bus: Bus,
+    station: Station,
     /// `None` where no account is kept.
     publisher: Option<Latest<History>>,
     offered: Option<History>,
@@ -21,9 +22,9 @@ pub(crate) struct Handover {
 
 impl Handover {
     pub fn new(bus: &Bus, node: Kind, station: Station, link: &Link) -> Result<Self, NodeError> {
-        let keeps_account = station == Station::Tx && link.airtime.apply();
-        let publisher = keeps_account.then(|| bus.latest(&topic(node))).transpose()?;
-        Ok(Self { bus: bus.clone(), publisher, offered: None })
+        let keeps_account = (station == Station::Tx || link.two_way.is_some()) && link.airtime.apply();
+        let publisher = keeps_account.then(|| bus.latest(&topic(node, station))).transpose()?;
+        Ok(Self { bus: bus.clone(), station, publisher, offered: None })
     }
 
     /// If this node has a past, what the `other` knows of it. One that is run by hand counts no restarts.
@@ -31,7 +32,7 @@ impl Handover {
         if self.publisher.is_none() {
             return Ok(None);
         }
-        let history = self.bus.ask(&topic(other)).await?.map(|message| message.body);
+        let history = self.bus.ask(&topic(other, self.station)).await?.map(|message| message.body);
         let has_past = self.bus.identity().incarnation > 0
             || history.as_ref().is_some_and(|history| !history.is_empty());
         if has_past && history.is_none() {

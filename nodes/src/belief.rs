@@ -56,11 +56,20 @@ pub async fn run(context: &Context, policy: Box<dyn Policy>, settings: Settings)
         *latest.lock().unwrap_or_else(PoisonError::into_inner) = verdicts;
         Ok(())
     })?;
+    let evidence = Arc::new(Mutex::new(None));
+    let newest = Arc::clone(&evidence);
+    failures.answer(&topics::PEER, move |message| {
+        *newest.lock().unwrap_or_else(PoisonError::into_inner) = Some(message.body);
+        Ok(())
+    })?;
     failures.answer(&topics::TX.sensing, move |verdict| {
         let (clock, at, sensing) = (&verdict.header.clock, verdict.header.time, verdict.body);
         if sensing.channel.index() >= channels {
             bus.refuse(topics::TX.sensing.name(), format_args!("there is no channel {}", sensing.channel.0));
             return Ok(());
+        }
+        if let Some(evidence) = evidence.lock().unwrap_or_else(PoisonError::into_inner).take() {
+            adviser.on_evidence(evidence);
         }
         let next = adviser.advise_with(sensing, &others.lock().unwrap_or_else(PoisonError::into_inner), at);
         let next = next.ok_or_else(|| NodeError::Other("the policy's advice has no message".into()))?;

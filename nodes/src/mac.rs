@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use idlehop_msgs::{Inbox, Kind, Malformed, Station, topics};
+use idlehop_msgs::{Inbox, Kind, MAX_PACKET, Malformed, Station, topics};
 /// The earlier name of [`RxStep`].
 pub use idlehop_proto::mac::RxStep as Watch;
 pub use idlehop_proto::mac::{
@@ -37,21 +37,27 @@ async fn serve(
     let (mut inputs, mut datagrams) = (Inbox::new(bus, QUEUE), Inbox::new(bus, QUEUE));
     inputs.subscribe(&ring.event, Input::Radio)?;
     inputs.subscribe(&ring.sensing, |sensing| Input::Sensing(sensing.body))?;
-    if station == Station::Tx {
+    let (leads, two_way) = (station == Station::Tx, link.two_way.is_some());
+    let is_ideal = rendezvous == Rendezvous::Ideal && !two_way;
+    if leads {
         inputs.subscribe(&topics::ADVICE, |advice| Input::Advice(advice.body))?;
-        let capacity = link.phy.capacity();
-        datagrams.subscribe_bytes(&topics::tx_payload(), move |bytes| match bytes.len() {
-            length if length > capacity => {
-                Err(Malformed::because(format!("{length} bytes, and a frame holds {capacity}")))
+    } else if is_ideal {
+        inputs.subscribe(&topics::POSITION, |position| Input::Position(position.body))?;
+    }
+    if leads || two_way {
+        let (most, holder) = if two_way { (MAX_PACKET, "packet") } else { (link.phy.capacity(), "frame") };
+        datagrams.subscribe_bytes(&topics::outgoing(station), move |bytes| match bytes.len() {
+            length if length > most => {
+                Err(Malformed::because(format!("{length} bytes, and a {holder} holds {most}")))
             }
             _ => Ok(bytes.to_vec()),
         })?;
-    } else if rendezvous == Rendezvous::Ideal {
-        inputs.subscribe(&topics::POSITION, |position| Input::Position(position.body))?;
     }
     let (mut commands, mut events) = (bus.publisher(&ring.command)?, bus.publisher(&ring.mac)?);
-    let announces = (station, rendezvous) == (Station::Tx, Rendezvous::Ideal);
-    let mut positions = announces.then(|| bus.publisher(&topics::POSITION)).transpose()?;
+    let mut positions = (leads && is_ideal).then(|| bus.publisher(&topics::POSITION)).transpose()?;
+    let mut evidence = (leads && two_way).then(|| bus.publisher(&topics::PEER)).transpose()?;
+    let mut queue = two_way.then(|| bus.latest(&ring.queue)).transpose()?;
+    let (incoming, undelivered) = (topics::incoming(station), topics::undelivered(station));
     let mut handover = Handover::new(bus, Kind::Mac, station, &link)?;
     let _presence = context.ready().await?;
     let past = handover.recover(Kind::Radio).await?;
@@ -63,22 +69,33 @@ async fn serve(
     }
     loop {
         while let Some(output) = mac.poll_output() {
-            match (output, &mut positions) {
-                (Output::Command(time, command), _) => commands.publish(mac.clock(), time, &command)?,
-                (Output::Event(time, event), _) => events.publish(mac.clock(), time, &event)?,
-                (Output::Position(time, position), Some(positions)) => {
-                    positions.publish(mac.clock(), time, &position)?;
+            let clock = mac.clock();
+            match output {
+                Output::Command(time, command) => commands.publish(clock, time, &command)?,
+                Output::Event(time, event) => events.publish(clock, time, &event)?,
+                Output::Position(time, body) if let Some(topic) = &mut positions => {
+                    topic.publish(clock, time, &body)?
                 }
-                (Output::Datagram(bytes), _) => bus.put(&topics::rx_payload(), bytes)?,
-                (Output::Refused { topic, cause }, _) => bus.refuse(topic, cause),
-                (other, _) => return Err(NodeError::Other(format!("the MAC has no topic for {other:?}"))),
+                Output::Evidence(time, body) if let Some(topic) = &mut evidence => {
+                    topic.publish(clock, time, &body)?
+                }
+                Output::Queue(time, body) if let Some(topic) = &mut queue => {
+                    topic.publish(clock, time, &body)?
+                }
+                Output::Datagram(bytes) => bus.put(&incoming, bytes)?,
+                Output::GivenUp(bytes) => bus.put(&undelivered, bytes)?,
+                Output::Refused { topic, cause } => bus.refuse(topic, cause),
+                other => return Err(NodeError::Other(format!("the MAC has no topic for {other:?}"))),
             }
         }
         handover.offer(mac.history())?;
         context.set_awaited(mac.awaited().map(|(node, due)| (node, start + due)));
-        match tokio::time::timeout_at((start + mac.poll_timeout()).into(), inputs.next()).await {
-            Ok(input) => mac.handle(start.elapsed(), input, || datagrams.try_next()),
-            Err(_) => mac.handle_timeout(start.elapsed()),
+        // The ring comes first, so that a flood of packets cannot hold it up.
+        tokio::select! {
+            biased;
+            input = inputs.next() => mac.handle(start.elapsed(), input, || datagrams.try_next()),
+            () = tokio::time::sleep_until((start + mac.poll_timeout()).into()) => mac.handle_timeout(start.elapsed()),
+            packet = datagrams.next(), if two_way => mac.handle(start.elapsed(), Input::Packet(packet), || None),
         }
     }
 }

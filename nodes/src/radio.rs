@@ -55,7 +55,8 @@ pub async fn run(
     let mut passbands = bus.publisher(&ring.passband)?;
     // Only the transmitter has a belief to tell of the other channels.
     link.wideband &= station == Station::Tx;
-    let mut qualities = (station == Station::Rx).then(|| bus.publisher(&topics::QUALITY)).transpose()?;
+    let hears_frames = station == Station::Rx || link.two_way.is_some();
+    let mut qualities = hears_frames.then(|| bus.publisher(&ring.quality)).transpose()?;
     let timekeeper = Timekeeper::start(context)?;
     let mut handover = Handover::new(bus, Kind::Radio, station, &link)?;
     let _presence = context.ready().await?;

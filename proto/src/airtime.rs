@@ -6,6 +6,9 @@ use std::time::Duration;
 use idlehop_csa::{Time, Timing};
 use serde::{Deserialize, Serialize};
 
+use crate::Link;
+use crate::two_way::Schedule;
+
 /// Bursts that end in the same one of this many parts of a window are kept as one, which bounds the memory.
 const PARTS: u32 = 1024;
 
@@ -70,7 +73,8 @@ impl History {
 pub(crate) struct Airtime {
     limits: Limits,
     frame: Duration,
-    longest_burst: u32,
+    /// The airtime of the longest burst.
+    longest: Duration,
     /// In order, and with no overlap.
     earlier: VecDeque<Spent>,
     /// The sum of their lengths.
@@ -85,18 +89,24 @@ impl Airtime {
         limits.apply().then(|| Self {
             limits,
             frame: timing.frame,
-            longest_burst: limits.longest_burst(timing),
+            longest: timing.frame.saturating_mul(limits.longest_burst(timing)),
             earlier: VecDeque::new(),
             total: Duration::ZERO,
             latest: None,
         })
     }
 
-    /// The earliest start of a burst of `frames`.
-    pub fn earliest(&self, frames: u32) -> Time {
+    /// The same for a station of `link`. A turn of a two-way link may be longer than N_frame frames.
+    pub fn of_link(link: &Link) -> Option<Self> {
+        let account = Self::new(link.airtime, &link.timing)?;
+        let turn = link.two_way.and_then(|_| Schedule::new(link).ok()).map(|schedule| schedule.longest_turn);
+        Some(Self { longest: turn.unwrap_or(account.longest), ..account })
+    }
+
+    /// The earliest start of a burst that has this `length` of airtime.
+    pub fn earliest_for(&self, length: Duration) -> Time {
         let rested = self.spent().next_back().map_or(Time::ZERO, |last| last.end + self.limits.pause);
         let Some(budget) = self.limits.budget() else { return rested };
-        let length = self.frame.saturating_mul(frames);
         if length > budget {
             return Time::NEVER;
         }
@@ -117,7 +127,7 @@ impl Airtime {
 
     /// The earliest start of the longest burst.
     pub fn earliest_full(&self) -> Time {
-        self.earliest(self.longest_burst)
+        self.earliest_for(self.longest)
     }
 
     /// Counts a burst of `frames`, the last of which ends at `end`.
@@ -127,13 +137,18 @@ impl Airtime {
 
     /// Puts what became of the last burst in place of what was recorded.
     pub fn amend(&mut self, end: Time, frames: u32) {
+        self.amend_to(end, self.frame.saturating_mul(frames));
+    }
+
+    /// The same by its `length` of airtime.
+    pub fn amend_to(&mut self, end: Time, length: Duration) {
         self.latest = None;
-        self.record(end, frames);
+        self.spend(end, length);
     }
 
     /// Counts the burst that a node may have been sending when it died, at some time before `now`.
     pub fn record_lost_burst(&mut self, now: Time) {
-        self.spend(now, self.frame.saturating_mul(self.longest_burst).min(now - Time::ZERO));
+        self.spend(now, self.longest.min(now - Time::ZERO));
     }
 
     pub fn history(&self) -> History {
@@ -157,7 +172,8 @@ impl Airtime {
         self.earlier.iter().copied().chain(self.latest)
     }
 
-    fn spend(&mut self, end: Time, length: Duration) {
+    /// Counts this `length` of airtime, which is over at `end`.
+    pub fn spend(&mut self, end: Time, length: Duration) {
         if length.is_zero() {
             return;
         }
@@ -216,7 +232,7 @@ mod tests {
                     inside.filter(|&&filled| filled).count() + frames <= budget
                 };
                 let first = (if air.is_empty() { 0 } else { air.len() + pause }..).find(fits).unwrap();
-                prop_assert_eq!(account.earliest(frames as u32), Time::ZERO + MS * first as u32);
+                prop_assert_eq!(account.earliest_for(MS * frames as u32), Time::ZERO + MS * first as u32);
                 air.resize(first + wait, false);
                 air.resize(first + wait + frames, true);
                 account.record(Time::ZERO + MS * air.len() as u32, frames as u32);
@@ -228,7 +244,7 @@ mod tests {
     fn many_bursts_take_bounded_memory_and_lose_little_of_the_budget() {
         let (mut account, mut ends) = (account(0.1, 100_000, 2), Vec::new());
         for _ in 0..50_001 {
-            let end = account.earliest(1) + MS;
+            let end = account.earliest_for(MS) + MS;
             account.record(end, 1);
             ends.push(end);
             assert!(account.earlier.len() <= PARTS as usize + 1);
@@ -246,7 +262,7 @@ mod tests {
         told.resume(Some(before.history()), at(210_000));
         untold.resume(None, at(210_000));
         // The longest burst has 835 frames, which leaves 165 of the 10,000.
-        assert_eq!([165, 166].map(|frames| told.earliest(frames)), [at(210_000), at(290_835)]);
-        assert_eq!(untold.earliest(1), at(300_000));
+        assert_eq!([165, 166].map(|frames| told.earliest_for(MS * frames)), [at(210_000), at(290_835)]);
+        assert_eq!(untold.earliest_for(MS), at(300_000));
     }
 }

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use idlehop_csa::{Fallback, Occupancy, Policy, Time, Timing, Verdict};
-use idlehop_msgs::{Advice, Next, Sensing};
+use idlehop_msgs::{Advice, Next, PeerEvidence, Sensing};
 
 use crate::mac::MAX_FALLBACKS;
 
@@ -12,6 +12,7 @@ pub struct Adviser {
     policy: Box<dyn Policy>,
     timing: Timing,
     guides: bool,
+    evidence: PeerEvidence,
     /// The start of the last window, and the answer to its verdict.
     last: Option<(Time, Advice)>,
 }
@@ -19,7 +20,12 @@ pub struct Adviser {
 impl Adviser {
     /// With `guides`, the advice to send also gives the policy's fallbacks, for `guided` rendezvous.
     pub fn new(policy: Box<dyn Policy>, timing: Timing, guides: bool) -> Self {
-        Self { policy, timing, guides, last: None }
+        Self { policy, timing, guides, evidence: PeerEvidence::default(), last: None }
+    }
+
+    /// Takes what the other station of a two-way link adds to the window that comes next.
+    pub fn on_evidence(&mut self, evidence: PeerEvidence) {
+        self.evidence = evidence;
     }
 
     /// The policy, with what it has learned so far.
@@ -36,13 +42,19 @@ impl Adviser {
     pub fn advise_with(&mut self, sensing: Sensing, others: &[Sensing], at: Time) -> Option<&Advice> {
         self.last.take_if(|(start, advice)| (advice.id, *start) != (sensing.id, sensing.start));
         if self.last.is_none() {
+            let evidence = Some(&self.evidence).filter(|evidence| evidence.id == sensing.id);
+            let weigh = |&Sensing { channel, state, .. }| Verdict {
+                channel,
+                at,
+                state: evidence.map_or(state, |evidence| evidence.weigh(channel, state)),
+            };
             for other in others.iter().filter(|other| (other.id, other.start) == (sensing.id, sensing.start))
             {
                 if other.state != Occupancy::Unknown && other.channel != sensing.channel {
-                    self.policy.observe(Verdict { channel: other.channel, at, state: other.state });
+                    self.policy.observe(weigh(other));
                 }
             }
-            let verdict = Verdict { channel: sensing.channel, at, state: sensing.state };
+            let verdict = weigh(&sensing);
             let advice = self.policy.advise(verdict);
             let mut room = [Fallback::default(); MAX_FALLBACKS];
             let fallbacks = match self.guides {

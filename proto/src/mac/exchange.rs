@@ -7,11 +7,12 @@ use std::time::Duration;
 
 use idlehop_csa::{ChannelId, Occupancy, Time};
 use idlehop_msgs::{
-    Action, Advice, Command, Kind, MacEvent, MacEventKind, Message, Outcome, Position, Sensing, Station,
-    topics,
+    Action, Advice, Command, Kind, MacEvent, MacEventKind, Message, Outcome, PeerEvidence, Position, Sensing,
+    Station, topics,
 };
 
 use super::{Input, Output, Rendezvous, Sense};
+use crate::belief::from_wire;
 use crate::{AIR_CLOCK, Link};
 
 /// How long an answer may be overdue before the command is repeated.
@@ -34,7 +35,7 @@ impl Answers {
     }
 
     /// Whether the sensor measured the window, and had nothing to compare it with.
-    pub fn lacks_floor(&self) -> bool {
+    fn lacks_floor(&self) -> bool {
         self.sensed().is_some_and(|sensing| sensing.state == Occupancy::Unknown && sensing.power_db.is_some())
     }
 
@@ -61,7 +62,11 @@ pub(super) struct Exchange {
     /// How often the radio had been restarted by then.
     pub radio_incarnation: u32,
     pub outputs: VecDeque<Output>,
+    /// What the belief is told before each sending of the open command.
+    pub evidence: Option<PeerEvidence>,
     station: Station,
+    /// The last channel that the sensor was shown for its survey.
+    surveyed: ChannelId,
     /// Whether each command also tells the receiver where the transmitter is.
     announces: bool,
     clock: String,
@@ -75,12 +80,14 @@ pub(super) struct Exchange {
 impl Exchange {
     pub fn new(station: Station, link: Link, rendezvous: Rendezvous, incarnation: u32) -> Self {
         Self {
+            announces: (station, rendezvous) == (Station::Tx, Rendezvous::Ideal) && link.two_way.is_none(),
             link,
             radio_time: Time::ZERO,
             radio_incarnation: 0,
             outputs: VecDeque::new(),
+            evidence: None,
             station,
-            announces: (station, rendezvous) == (Station::Tx, Rendezvous::Ideal),
+            surveyed: ChannelId(0),
             clock: String::new(),
             // Answers to an earlier incarnation must not pass for answers to this one.
             last_id: u64::from(incarnation) << 36,
@@ -120,6 +127,20 @@ impl Exchange {
         self.outputs.push_back(Output::Refused { topic, cause: cause.to_string() });
     }
 
+    /// The advice to follow after a window on `channel`. That is the policy's, unless the sensor is surveying the
+    /// band: a policy learns nothing from `unknown`, and might never go where the survey has yet to look.
+    pub fn advice(&mut self, answers: &Answers, channel: ChannelId) -> Option<idlehop_csa::Advice> {
+        if !(self.link.surveys && answers.lacks_floor()) {
+            return answers.advice.as_ref().and_then(|advice| from_wire(advice.next));
+        }
+        let channels = self.link.frequencies.len();
+        self.surveyed = self.surveyed.next(channels);
+        if self.surveyed == channel {
+            self.surveyed = self.surveyed.next(channels);
+        }
+        Some(idlehop_csa::Advice::Sense { channel: self.surveyed, after: Duration::ZERO })
+    }
+
     /// Issues no command before `deadline`, so the events go out now.
     pub fn pause_until(&mut self, deadline: Duration) {
         self.deadline = deadline;
@@ -153,6 +174,10 @@ impl Exchange {
         if self.announces {
             let position = Position { channel: command.channel, until: *end };
             self.outputs.push_back(Output::Position(*issued, position));
+        }
+        if let Some(evidence) = &self.evidence {
+            self.outputs
+                .push_back(Output::Evidence(*issued, PeerEvidence { id: command.id, ..evidence.clone() }));
         }
         self.outputs.push_back(Output::Command(*issued, command.clone()));
         // A slow policy works through every repeat, so its repeats thin out as it falls behind.

@@ -2,18 +2,20 @@
 //!
 //! It has three layers. [`Transmitter`] and [`Receiver`] hold the rules. [`Sequencer`] puts the
 //! transmitter's steps in order. [`Mac`] turns either station's steps into commands for its radio, and
-//! repeats each command until it has been answered.
+//! repeats each command until it has been answered. On a two-way link, [`two_way`](crate::two_way) gives the steps.
 
 mod exchange;
 mod framer;
 mod hint;
 mod receiver;
+mod recovery;
 mod rx;
 mod sequencer;
 mod station;
 #[cfg(test)]
 mod tests;
 mod transmitter;
+mod two_way;
 mod tx;
 
 use idlehop_csa::{ChannelId, Time};

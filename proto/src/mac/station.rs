@@ -3,14 +3,18 @@
 use std::time::Duration;
 
 use idlehop_csa::Time;
-use idlehop_msgs::{Advice, Command, Kind, MacEvent, Message, Position, RadioEvent, Sensing, Station};
+use idlehop_msgs::{
+    Advice, Command, Kind, MacEvent, Message, PeerEvidence, Position, Queue, RadioEvent, Sensing, Station,
+};
 
 use super::Rendezvous;
 use super::exchange::Exchange;
 use super::rx::RxRole;
+use super::two_way::TwoWayRole;
 use super::tx::TxRole;
 use crate::Link;
 use crate::airtime::History;
+use crate::two_way::Endpoint;
 
 /// A message for the MAC.
 #[derive(Clone, Debug)]
@@ -24,6 +28,8 @@ pub enum Input {
     Advice(Advice),
     /// The transmitter has said where it is. Only a receiver with `ideal` rendezvous uses it.
     Position(Position),
+    /// A packet to send. Only a station of a two-way link takes it this way.
+    Packet(Vec<u8>),
 }
 
 /// Something for the MAC's driver to publish. Times are on [`Mac::clock`].
@@ -45,11 +51,20 @@ pub enum Output {
         /// What was wrong with it.
         cause: String,
     },
+    /// What the belief of a two-way link has to know for the window of the next command.
+    Evidence(Time, PeerEvidence),
+    /// The state of a two-way station's queue.
+    Queue(Time, Queue),
+    /// A packet that a two-way station no longer tries to deliver.
+    GivenUp(Vec<u8>),
 }
 
 enum Role {
     Tx(TxRole),
     Rx(RxRole),
+    TwoWay(Box<TwoWayRole>),
+    /// The settings allow no two-way link.
+    Silent,
 }
 
 /// The MAC of either station. Its messages may be lost, repeated, delayed or reordered.
@@ -63,6 +78,8 @@ pub struct Mac {
 
 impl Mac {
     /// Starts the MAC of `station`, which has been restarted `incarnation` times before.
+    ///
+    /// A two-way link needs no `rendezvous`. If its frames or turns are too short, the MAC says so and stays silent.
     pub fn new(
         station: Station,
         link: Link,
@@ -71,9 +88,18 @@ impl Mac {
         now: Duration,
     ) -> Self {
         let mut exchange = Exchange::new(station, link, rendezvous, incarnation);
-        let role = match station {
-            Station::Tx => Role::Tx(TxRole::start(&mut exchange, rendezvous, incarnation, now)),
-            Station::Rx => Role::Rx(RxRole::start(&mut exchange, rendezvous, incarnation, now)),
+        let endpoint = exchange.link.two_way.map(|settings| Endpoint::new(station, &exchange.link, settings));
+        let role = match (endpoint, station) {
+            (Some(Ok(endpoint)), _) => {
+                Role::TwoWay(Box::new(TwoWayRole::start(&mut exchange, endpoint, incarnation, now)))
+            }
+            (Some(Err(cause)), _) => {
+                exchange.refuse(idlehop_msgs::topics::ring(station).command.name(), cause);
+                exchange.pause_until(Duration::from_secs(u32::MAX.into()));
+                Role::Silent
+            }
+            (None, Station::Tx) => Role::Tx(TxRole::start(&mut exchange, rendezvous, incarnation, now)),
+            (None, Station::Rx) => Role::Rx(RxRole::start(&mut exchange, rendezvous, incarnation, now)),
         };
         Self { exchange, role }
     }
@@ -81,8 +107,10 @@ impl Mac {
     /// Tells a restarted transmitter what its radio has sent, before the first message. Without this, it takes
     /// its airtime to be used up.
     pub fn resume(&mut self, history: History) {
-        if let Role::Tx(tx) = &mut self.role {
-            tx.resume(history);
+        match &mut self.role {
+            Role::Tx(tx) => tx.recovery.resume(history),
+            Role::TwoWay(role) => role.recovery.resume(history),
+            Role::Rx(_) | Role::Silent => {}
         }
     }
 
@@ -90,19 +118,22 @@ impl Mac {
     pub fn history(&self) -> Option<History> {
         match &self.role {
             Role::Tx(tx) => tx.history(),
-            Role::Rx(_) => None,
+            Role::TwoWay(role) => role.history(),
+            Role::Rx(_) | Role::Silent => None,
         }
     }
 
-    /// Takes a message. If that starts a burst, each new frame takes its payload from `datagrams`.
+    /// Takes a message. If that starts a burst of a one-way link, each new frame takes its payload from `datagrams`.
     pub fn handle(&mut self, now: Duration, input: Input, datagrams: impl FnMut() -> Option<Vec<u8>>) {
         let exchange = &mut self.exchange;
         match (&mut self.role, input) {
             (Role::Rx(rx), Input::Position(position)) => rx.on_position(exchange, position, now),
+            (Role::TwoWay(role), Input::Packet(packet)) => role.on_packet(exchange, &packet, now),
             (role, input) => match (role, exchange.handle(input, now)) {
                 (Role::Tx(tx), Some(answers)) => tx.on_answers(exchange, answers, now, datagrams),
                 (Role::Rx(rx), Some(answers)) => rx.on_answers(exchange, answers, now),
-                (_, None) => {}
+                (Role::TwoWay(role), Some(answers)) => role.on_answers(exchange, answers, now),
+                (Role::Silent, _) | (_, None) => {}
             },
         }
     }

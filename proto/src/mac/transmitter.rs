@@ -192,10 +192,21 @@ impl Transmitter {
         if self.rationing.is_some() {
             ready = self.settle(end, ready);
         }
+        self.on_ready(ready)
+    }
+
+    /// The step after a burst, for a radio that can sense again from `ready`.
+    #[inline(always)]
+    pub(crate) fn on_ready(&mut self, ready: Time) -> Step {
         match self.onward {
             None => Step::Stay(self.sense_at(ready)),
             Some((channel, at)) => self.sense(channel, at.max(ready)),
         }
+    }
+
+    /// Where it was advised to go after the present burst, and when at the earliest.
+    pub(crate) fn onward(&self) -> Option<(ChannelId, Time)> {
+        self.onward
     }
 
     #[inline(always)]

@@ -2,55 +2,33 @@
 
 use std::time::Duration;
 
-use idlehop_csa::{Advice, ChannelId, Fallback};
+use idlehop_csa::Fallback;
 use idlehop_msgs::{Action, MacEventKind, Outcome, topics};
 
 use super::exchange::{Answers, Exchange};
 use super::framer::Framer;
+use super::recovery::Recovery;
 use super::{Rendezvous, Sequencer, Task};
 use crate::airtime::History;
-use crate::belief::from_wire;
 
 pub(super) struct TxRole {
     sequencer: Sequencer,
     framer: Framer,
-    /// What a restarted MAC has been told of its past, until it knows the radio's time.
-    past: Option<Option<History>>,
-    /// The radio's incarnation at its last answer.
-    radio: Option<u32>,
-    /// The last channel that the sensor was shown for its survey.
-    surveyed: ChannelId,
+    pub recovery: Recovery,
 }
 
 impl TxRole {
     pub fn start(exchange: &mut Exchange, rendezvous: Rendezvous, incarnation: u32, now: Duration) -> Self {
         let sequencer = Sequencer::new(exchange.link.timing, exchange.link.frequencies.len(), rendezvous);
         let sequencer = sequencer.limited(exchange.link.airtime);
-        let past = (incarnation > 0).then_some(None);
         let mut role =
-            Self { sequencer, framer: Framer::new(incarnation), past, radio: None, surveyed: ChannelId(0) };
+            Self { sequencer, framer: Framer::new(incarnation), recovery: Recovery::new(incarnation) };
         role.command(exchange, &[], now, || None);
         role
     }
 
-    pub fn resume(&mut self, history: History) {
-        self.past = Some(Some(history));
-    }
-
     pub fn history(&self) -> Option<History> {
-        self.sequencer.transmitter.history().filter(|_| self.past.is_none())
-    }
-
-    /// Brings the account of airtime up to date with a restart of this node, or of the radio.
-    fn allow_for_restarts(&mut self, exchange: &Exchange) {
-        let (past, radio) = (self.past.take(), self.radio.replace(exchange.radio_incarnation));
-        let Some(airtime) = self.sequencer.transmitter.airtime() else { return };
-        match past {
-            Some(history) => airtime.resume(history, exchange.radio_time),
-            // The radio counts such a burst, and would cut one short that this account still had room for.
-            None if radio.is_some() && radio != self.radio => airtime.record_lost_burst(exchange.radio_time),
-            None => {}
-        }
+        self.sequencer.transmitter.history().filter(|_| self.recovery.is_done())
     }
 
     pub fn on_answers(
@@ -64,7 +42,7 @@ impl TxRole {
         // The open burst has to be settled first, since only the last entry can be amended.
         let is_sending = matches!(self.sequencer.task(), Task::Send(_));
         if !is_sending {
-            self.allow_for_restarts(exchange);
+            self.recovery.update(self.sequencer.transmitter.airtime(), exchange);
         }
         match (self.sequencer.task(), answers.verdict()) {
             (Task::Send(burst), _) => {
@@ -76,23 +54,13 @@ impl TxRole {
                 }
                 self.sequencer.on_sent(at);
             }
-            // A policy learns nothing from `unknown`, and might never go where the survey has yet to look.
-            (Task::Sense(window), Some(state)) if exchange.link.surveys && answers.lacks_floor() => {
-                let channels = exchange.link.frequencies.len();
-                self.surveyed = self.surveyed.next(channels);
-                if self.surveyed == window.channel {
-                    self.surveyed = self.surveyed.next(channels);
-                }
-                let onward = Advice::Sense { channel: self.surveyed, after: Duration::ZERO };
-                self.sequencer.on_verdict(at, state, Some(onward));
-            }
-            (_, Some(state)) => {
-                let advice = answers.advice.as_ref().and_then(|advice| from_wire(advice.next));
+            (Task::Sense(window), Some(state)) => {
+                let advice = exchange.advice(&answers, window.channel);
                 if let Some(cause) = self.sequencer.on_verdict(at, state, advice) {
                     exchange.refuse(topics::ADVICE.name(), cause);
                 }
             }
-            (_, None) => self.sequencer.on_missed(at),
+            _ => self.sequencer.on_missed(at),
         }
         let fallbacks = answers.advice.map(|advice| advice.fallbacks).unwrap_or_default();
         self.command(exchange, &fallbacks, now, datagrams);

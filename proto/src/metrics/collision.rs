@@ -24,6 +24,12 @@ impl Frames {
         Self { start_ns: start.as_nanos(), period_ns, length_ns: length.as_nanos(), count }
     }
 
+    /// One frame that fills `span`.
+    pub fn one(span: Range<Time>) -> Self {
+        let length_ns = span.end.as_nanos().saturating_sub(span.start.as_nanos());
+        Self { start_ns: span.start.as_nanos(), period_ns: length_ns.max(1), length_ns, count: 1 }
+    }
+
     /// How many there are.
     #[inline]
     pub fn count(&self) -> u32 {

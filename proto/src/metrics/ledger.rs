@@ -148,10 +148,10 @@ impl Ledger {
         match body {
             Body::Mac(station, mut event) => {
                 match &mut event.event {
-                    MacEventKind::Sensed { start, .. } | MacEventKind::Listened { start } => {
-                        *start = scale(*start)
-                    }
-                    MacEventKind::Burst { sensed, start, .. } => {
+                    MacEventKind::Sensed { start, .. }
+                    | MacEventKind::Listened { start }
+                    | MacEventKind::Heard { start, .. } => *start = scale(*start),
+                    MacEventKind::Burst { sensed, start, .. } | MacEventKind::Sent { sensed, start, .. } => {
                         (*sensed, *start) = (scale(*sensed), scale(*start))
                     }
                     _ => {}

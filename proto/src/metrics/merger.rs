@@ -10,7 +10,7 @@ use idlehop_csa::{ChannelId, Occupancy, Period, Time, Timing};
 use idlehop_msgs::{Activity, ChannelMetrics, Channels, MacEvent, MacEventKind, Station, Summary};
 
 use super::tally::Tally;
-use super::{Event, Frames, Settings, SpanKind, period_at};
+use super::{Event, Frames, Settings, SpanKind, TwoWayTally, period_at};
 
 /// A publisher that is this far behind the stations, beyond their own longest step, is not waited for.
 const MAX_LAG: Duration = Duration::from_secs(30);
@@ -32,6 +32,8 @@ enum Fact {
     Received {
         duplicate: bool,
     },
+    /// On a two-way link, any event that is not about the transmitter's windows and switches.
+    TwoWay(Station, MacEventKind),
     /// Anything else. It only shows which channel the station is on.
     Present,
 }
@@ -69,6 +71,7 @@ pub(super) struct Merger {
     counted: Time,
     complete: bool,
     tally: Tally,
+    two_way: TwoWayTally,
     band: Channels,
     /// What is yet to be drawn, if anybody draws.
     pub events: Option<Vec<Event>>,
@@ -93,6 +96,7 @@ impl Merger {
             counted: Time::ZERO,
             complete: false,
             tally: Tally::default(),
+            two_way: TwoWayTally::default(),
             band,
             events: None,
             rx_counted: None,
@@ -121,7 +125,7 @@ impl Merger {
         {
             self.origin.get_or_insert(start);
         }
-        let timing = self.settings.timing;
+        let Settings { timing, two_way, .. } = self.settings;
         let source = if station == Station::Tx { &mut self.tx } else { &mut self.rx };
         // If the air dies with all its radios, the run starts over. Time that repeats is counted once.
         let mut note = |time, fact| {
@@ -132,6 +136,7 @@ impl Merger {
         match (station, event) {
             (Station::Tx, MacEventKind::Sensed { state, .. }) => note(time, Fact::Sensed(state)),
             (Station::Tx, MacEventKind::Switched { .. }) => note(time, Fact::Switched),
+            _ if two_way => note(time, Fact::TwoWay(station, event)),
             (Station::Tx, MacEventKind::Burst { sensed, start, frames, withheld, .. }) => {
                 let burst = Frames::new(start, frames.saturating_add(withheld).min(MAX_BURST), &timing);
                 for index in 0..burst.ended_by(time).count() {
@@ -254,6 +259,18 @@ impl Merger {
                 metrics.frames_received += u64::from(!duplicate);
                 (frame, SpanKind::Received)
             }
+            Fact::TwoWay(station, event) => {
+                let (truth, unknown) = (self.truth.get(channel.index()), Truth::default());
+                let (period_at, received) = (|at| truth.unwrap_or(&unknown).period_at(at), tally.received);
+                let Some((start, kind)) = self.two_way.count(tally, (station, time, event), period_at) else {
+                    return;
+                };
+                let collided = u64::from(kind == SpanKind::Collided);
+                metrics.frames_sent += u64::from(kind == SpanKind::Sent) + collided;
+                metrics.frames_collided = metrics.frames_collided.map(|frames| frames + collided);
+                metrics.frames_received += tally.received - received;
+                (time - start, kind)
+            }
             Fact::Present => return,
         };
         self.show(channel, time - length, time, kind);
@@ -287,9 +304,18 @@ impl Merger {
     }
 
     pub fn summary(&self) -> Summary {
-        let Settings { timing, energy, payload_bytes, has_receiver, has_pu, .. } = self.settings;
-        let mut summary = self.tally.summary(&timing, energy, self.elapsed());
-        if !has_receiver {
+        let Settings {
+            timing, energy, payload_bytes, has_transmitter, has_receiver, has_pu, two_way, ..
+        } = self.settings;
+        let mut summary = match two_way {
+            true => self.two_way.summary(&self.tally, &timing, energy, self.elapsed()),
+            false => self.tally.summary(&timing, energy, self.elapsed()),
+        };
+        if let Some(figures) = &mut summary.two_way {
+            // Packets are counted where they arrive.
+            figures.goodput_forward_bps = figures.goodput_forward_bps.filter(|_| has_receiver);
+            figures.goodput_return_bps = figures.goodput_return_bps.filter(|_| has_transmitter);
+        } else if !has_receiver {
             (summary.frames_received, summary.frames_duplicated, summary.throughput) = (None, None, None);
         }
         if !has_pu {
@@ -297,7 +323,7 @@ impl Merger {
                 (None, None, None);
         }
         let bit_rate = 8.0 * payload_bytes as f64 / timing.frame.as_secs_f64();
-        summary.throughput_bps = summary.throughput.map(|share| share * bit_rate);
+        summary.throughput_bps = summary.throughput_bps.or(summary.throughput.map(|share| share * bit_rate));
         summary
     }
 

@@ -13,6 +13,7 @@ mod settings;
 mod tally;
 #[cfg(test)]
 mod tests;
+mod two_way;
 
 pub use self::clocks::{Clocks, MAX_DRIFT};
 pub use self::collision::{Frames, period_at};
@@ -20,3 +21,6 @@ pub use self::event::{Event, SpanKind, Traffic};
 pub use self::ledger::Ledger;
 pub use self::settings::Settings;
 pub use self::tally::{Energy, Tally};
+// The simulator needs it, but it is not part of the stable API.
+#[doc(hidden)]
+pub use self::two_way::TwoWayTally;

@@ -84,11 +84,22 @@ impl Tally {
 
     /// The figures that follow, all but `throughput_bps`, which depends on the modem.
     pub fn summary(&self, timing: &Timing, energy: Energy, elapsed: Duration) -> Summary {
-        let (elapsed, frame) = (elapsed.as_secs_f64(), timing.frame.as_secs_f64());
+        let airtimes = [self.sent, self.received].map(|frames| frames as f64 * timing.frame.as_secs_f64());
+        self.summary_of_airtime(timing, energy, elapsed, airtimes)
+    }
+
+    /// The same from the seconds for which the transmitter has sent, and those that distinct received frames fill.
+    pub(super) fn summary_of_airtime(
+        &self,
+        timing: &Timing,
+        energy: Energy,
+        elapsed: Duration,
+        [sending, carried]: [f64; 2],
+    ) -> Summary {
+        let elapsed = elapsed.as_secs_f64();
         let a_second = |amount: f64| if elapsed > 0.0 { amount / elapsed } else { 0.0 };
         let ratio = |part: f64, whole: u64| (whole > 0).then(|| part / whole as f64);
         let sensing = self.windows as f64 * timing.sense.as_secs_f64();
-        let sending = self.sent as f64 * frame;
         let Energy { sense_w, transmit_w, idle_w, switch_j } = energy;
 
         let mut summary = Summary::default();
@@ -105,7 +116,7 @@ impl Tally {
             + summary.switch_energy_j;
         summary.frames_received = Some(self.received);
         summary.frames_duplicated = Some(self.duplicated);
-        summary.throughput = Some(a_second(self.received as f64 * frame));
+        summary.throughput = Some(a_second(carried));
         summary.frames_collided = Some(self.collided);
         summary.collision_ratio = ratio(self.collided as f64, self.sent);
         summary.longest_interference_s = Some(self.longest_interference.as_secs_f64());

@@ -7,20 +7,26 @@ mod tests;
 use std::time::Duration;
 
 use idlehop_csa::{ChannelId, Time};
-use idlehop_msgs::{Action, Command, HeardFrame, Iq, Outcome, Passband, Quality, Tuner, Window};
+use idlehop_msgs::{
+    Action, Arrival, Command, HeardFrame, Iq, Outcome, Passband, Quality, Tuner, TurnFrame, Window,
+};
 use idlehop_radio::detector::Channelizer;
-use idlehop_radio::modem::{Demodulator, Frame, Modulator, sample_rate};
+use idlehop_radio::modem::{Demodulator, Frame, Modulator, Phy, sample_rate};
 use idlehop_radio::{Hertz, Radio, RadioError, Sample, Sent};
 
 use self::quality::Gauge;
 use crate::Link;
 use crate::airtime::{Airtime, History};
+use crate::two_way::Schedule;
 
 const MAX_WINDOW: u64 = 1 << 21;
 /// A listening radio looks for frames once a frame, and at least this often.
 const BLOCK: Duration = Duration::from_millis(25);
 /// How far past the MAC's own longest step a command may reach.
 const REACH: Duration = Duration::from_secs(3600);
+
+/// A frame, how it is sent, and how long that takes.
+type Slot<'a> = (&'a Frame, Phy, Duration);
 
 /// What a radio publishes when a command has ended.
 #[derive(Clone, Debug)]
@@ -49,6 +55,8 @@ impl Answer {
 /// frame that would break the limits on airtime.
 pub struct Controller {
     link: Link,
+    /// Only a two-way link has one.
+    schedule: Option<Schedule>,
     allow_transmit: bool,
     /// The clock waits for commands, so one that starts in the past was planned before a restart.
     lock_step: bool,
@@ -77,7 +85,8 @@ impl Controller {
             demodulator: Demodulator::new(link.phy),
             gauge: Gauge::default(),
             channelizer: Channelizer::new(Hertz(link.phy.sample_rate().0 / sample_rate(Hertz(1.0)).0)),
-            airtime: Airtime::new(link.airtime, &link.timing),
+            airtime: Airtime::of_link(&link),
+            schedule: link.two_way.and_then(|_| Schedule::new(&link).ok()),
             past: None,
             link,
             allow_transmit,
@@ -137,8 +146,28 @@ impl Controller {
                 Ok(Answer::at(now, Outcome::Missed))
             }
             Action::Sense { length_ns } => self.sense(radio, command, now, Duration::from_nanos(*length_ns)),
-            Action::Send { sensed, frames } => self.send(radio, command.start, *sensed, frames),
-            Action::Listen { until } => self.listen(radio, command, *until, now),
+            Action::Send { sensed, frames } => {
+                let slots: Vec<_> =
+                    frames.iter().map(|frame| (frame, self.link.phy, self.link.timing.frame)).collect();
+                self.send(radio, command.start, *sensed, &slots)
+            }
+            Action::Turn { sensed, frames } => {
+                self.send(radio, command.start, *sensed, &self.slots(frames).unwrap_or_default())
+            }
+            Action::Listen { until } => {
+                let (time, arrivals) = self.listen(radio, command, (*until, self.link.timing.frame), now)?;
+                let intact =
+                    |Arrival { frame, end, snr_db, .. }| Some(HeardFrame { frame: frame?, end, snr_db });
+                Ok(Answer::at(
+                    time,
+                    Outcome::Heard { frames: arrivals.into_iter().filter_map(intact).collect() },
+                ))
+            }
+            Action::Receive { until, block_ns } => {
+                let (time, frames) =
+                    self.listen(radio, command, (*until, Duration::from_nanos(*block_ns)), now)?;
+                Ok(Answer::at(time, Outcome::Received { frames }))
+            }
             _ => {
                 radio.wait(command.start)?;
                 Ok(Answer::at(now.max(command.start), Outcome::Done))
@@ -150,6 +179,15 @@ impl Controller {
         self.link.phy.sample_rate()
     }
 
+    /// The slots of a turn, if this is a two-way link and they hold their payloads.
+    fn slots<'a>(&self, frames: &'a [TurnFrame]) -> Option<Vec<Slot<'a>>> {
+        let schedule = self.schedule.as_ref()?;
+        frames
+            .iter()
+            .map(|frame| Some((&frame.frame, schedule.slot(frame)?, schedule.length(frame))))
+            .collect()
+    }
+
     fn check(&self, command: &Command, now: Time) -> Result<(), String> {
         let Link { timing, phy, frequencies, .. } = &self.link;
         let horizon = now + REACH + timing.backoff + timing.switch + timing.timeout + timing.pu_allow;
@@ -158,13 +196,17 @@ impl Controller {
         }
         let refusal = match &command.action {
             _ if command.start > horizon => "it starts too far ahead",
-            Action::Listen { until } if *until > horizon => "it ends too far ahead",
+            Action::Listen { until } | Action::Receive { until, .. } if *until > horizon => {
+                "it ends too far ahead"
+            }
             Action::Sense { length_ns }
                 if !(1..=MAX_WINDOW).contains(&self.rate().samples_in(Duration::from_nanos(*length_ns))) =>
             {
                 "a window holds from 1 to 2,097,152 samples"
             }
-            Action::Send { sensed, .. } if self.sensed != Some((command.frequency, *sensed)) => {
+            Action::Send { sensed, .. } | Action::Turn { sensed, .. }
+                if self.sensed != Some((command.frequency, *sensed)) =>
+            {
                 "a burst must directly follow a whole sensing window on its channel"
             }
             Action::Send { frames, .. } if frames.len() > timing.n_frame() as usize => {
@@ -178,6 +220,17 @@ impl Controller {
             {
                 "a payload is longer than a frame"
             }
+            Action::Turn { frames, .. } => match self.slots(frames) {
+                None => "a turn needs a two-way link, and payloads that fit in their frames",
+                Some(slots) => {
+                    let length: Duration =
+                        slots.iter().map(|&(.., length)| length + timing.inter_frame).sum();
+                    if timing.tx_mode + length + timing.rx_mode <= timing.pu_allow {
+                        return Ok(());
+                    }
+                    "the turn is longer than pu_allow has room for"
+                }
+            },
             _ => return Ok(()),
         };
         Err(refusal.into())
@@ -241,15 +294,15 @@ impl Controller {
         radio: &mut dyn Radio,
         planned: Time,
         sensed: Time,
-        frames: &[Frame],
+        frames: &[Slot<'_>],
     ) -> Result<Answer, RadioError> {
         let timing = self.link.timing;
         let deadline = sensed + timing.pu_allow;
-        let (mut start, mut end, mut count) = (planned, planned, 0);
-        for frame in frames {
+        let (mut start, mut end, mut count, mut spent) = (planned, planned, 0, Duration::ZERO);
+        for &(frame, phy, length) in frames {
             if self.allow_transmit {
                 self.modulator
-                    .modulate(frame, &mut self.samples)
+                    .modulate_as(phy, 0, frame, &mut self.samples)
                     .map_err(|cause| RadioError::Failed(cause.to_string()))?;
             }
             if count == 0 {
@@ -257,34 +310,36 @@ impl Controller {
                 start = planned.max(radio.now()? + radio.lead());
                 end = start;
             }
-            if self.airtime.as_ref().is_some_and(|airtime| start < airtime.earliest(count + 1)) {
+            if self.airtime.as_ref().is_some_and(|airtime| start < airtime.earliest_for(spent + length)) {
                 tracing::debug!("dropped {} frames for lack of airtime", frames.len() as u32 - count);
                 break;
             }
-            if end + timing.frame > deadline
+            if end + length > deadline
                 || self.allow_transmit && radio.transmit(end, &self.samples)? == Sent::Late
             {
                 tracing::debug!("dropped {} late frames", frames.len() as u32 - count);
                 break;
             }
             count += 1;
-            end += timing.frame_period();
+            (end, spent) = (end + length + timing.inter_frame, spent + length);
         }
         if let Some(airtime) = &mut self.airtime {
-            airtime.record(end - timing.inter_frame, count);
+            airtime.spend(end - timing.inter_frame, spent);
         }
         radio.wait(end)?;
         let (frames, withheld) = if self.allow_transmit { (count, 0) } else { (0, count) };
         Ok(Answer::at(end, Outcome::Sent { start, frames, withheld }))
     }
 
+    /// Looks for frames once a `block`, and gives the time at which it stopped.
     fn listen(
         &mut self,
         radio: &mut dyn Radio,
-        &Command { start, frequency, .. }: &Command,
-        until: Time,
+        &Command { start, frequency, ref action, .. }: &Command,
+        (mut until, block): (Time, Duration),
         now: Time,
-    ) -> Result<Answer, RadioError> {
+    ) -> Result<(Time, Vec<Arrival>), RadioError> {
+        let is_two_way = matches!(action, Action::Receive { .. });
         let rate = self.rate();
         let follows = |(origin, count): (Time, u64), at: Time| {
             let next = origin + rate.span_of(count);
@@ -293,9 +348,15 @@ impl Controller {
         // To go on where the last command stopped, a real radio reads what it has buffered since.
         let mut cursor = match self.stream.filter(|&stream| follows(stream, start)) {
             Some((origin, count)) => origin + rate.span_of(count),
+            // Otherwise a scan whose every retune is slow would hear nothing.
+            None if is_two_way => {
+                let tuned = start.max(radio.now()?);
+                until += tuned - start;
+                tuned
+            }
             None => start.max(now),
         };
-        let block = rate.samples_in(BLOCK.min(self.link.timing.frame)).clamp(1, MAX_WINDOW);
+        let block = rate.samples_in(BLOCK.min(block)).clamp(1, MAX_WINDOW);
         let (mut found, mut frames) = (Vec::new(), Vec::new());
         while frames.is_empty() {
             let count = rate.samples_in(until - cursor).min(block);
@@ -314,11 +375,13 @@ impl Controller {
             for reception in found.drain(..) {
                 self.gauge.count(&reception, frequency);
                 let (end, snr_db) = (origin + rate.span_of(reception.end), reception.snr_db);
-                frames.extend(reception.frame.map(|frame| HeardFrame { frame, end, snr_db }));
+                if is_two_way || reception.frame.is_some() {
+                    frames.push(Arrival { frame: reception.frame, mode: reception.mode, end, snr_db });
+                }
             }
             self.stream = (!capture.gap).then_some((origin, before + count));
             cursor = origin + rate.span_of(before + count);
         }
-        Ok(Answer::at(cursor, Outcome::Heard { frames }))
+        Ok((cursor, frames))
     }
 }
