@@ -11,7 +11,12 @@ pub(crate) fn check_transmitter(radio: &dyn Radio, launch: &Launch) -> Result<()
     let timing = &launch.timing;
     let turnaround = whole_ms(longest_turnaround(radio));
     let end = |frames: u32| turnaround + timing.frame_period() * frames.saturating_sub(1) + timing.frame;
-    if end(timing.n_frame()) <= timing.pu_allow {
+    // A turn fills all that `pu_allow` leaves, where a burst has only whole frames.
+    let longest_end = match launch.link.is_two_way() {
+        true => turnaround + timing.pu_allow - timing.tx_mode - timing.rx_mode - timing.inter_frame,
+        false => end(timing.n_frame()),
+    };
+    if longest_end <= timing.pu_allow {
         return Ok(());
     }
     let least = turnaround + timing.frame_period() + timing.rx_mode;
@@ -19,8 +24,7 @@ pub(crate) fn check_transmitter(radio: &dyn Radio, launch: &Launch) -> Result<()
         true => format!(", and mac.pu_allow to at least \"{}\"", format_duration(least)),
         false => String::new(),
     };
-    let [turnaround_text, late, allowed] =
-        [turnaround, end(timing.n_frame()), timing.pu_allow].map(format_duration);
+    let [turnaround_text, late, allowed] = [turnaround, longest_end, timing.pu_allow].map(format_duration);
     let cause = format!(
         "the device needs {turnaround_text} from a window to a burst, so a burst would end {late} after its \
          window, past the pu_allow of {allowed}; set mac.tx_mode = \"{turnaround_text}\"{longer}"

@@ -31,12 +31,15 @@ pub(crate) async fn run(
                 Device::File(_) => false,
                 _ => node.allow_transmit,
             };
-            match (station, &node.devices[0]) {
-                (_, Device::Sim | Device::File(_)) => {}
-                (Station::Tx, name) if may_transmit => timing::check_transmitter(&*device.radio, launch)
-                    .map_err(|cause| setting(format!("{name}: {cause}")))?,
-                (Station::Rx, _) => timing::check_receiver(&*device.radio, launch),
-                _ => {}
+            let may_transmit = may_transmit && launch.sends_from(station);
+            if let name @ (Device::Uhd(_) | Device::Soapy(_)) = &node.devices[0] {
+                if may_transmit {
+                    timing::check_transmitter(&*device.radio, launch)
+                        .map_err(|cause| setting(format!("{name}: {cause}")))?;
+                }
+                if station == Station::Rx {
+                    timing::check_receiver(&*device.radio, launch);
+                }
             }
             radio::run(context, station, link, device, may_transmit).await
         }
@@ -45,7 +48,7 @@ pub(crate) async fn run(
         }
         (Kind::Belief, _) => {
             let mut settings = belief::Settings::new(channels, launch.timing);
-            settings.guides = launch.rendezvous == mac::Rendezvous::Guided;
+            settings.guides = launch.rendezvous == mac::Rendezvous::Guided && link.two_way.is_none();
             let mut setup = launch.policy_setup();
             if launch.learns() {
                 let names: Vec<_> = launch.channels.iter().map(|channel| channel.name.clone()).collect();
@@ -121,6 +124,13 @@ fn air_settings(launch: &Launch) -> air::Settings {
     settings.leakage_db = launch.air.leakage_db;
     settings.channels = launch.channels.iter().map(|channel| channel.frequency).collect();
     settings.speed = launch.air.speed;
+    for (sender, (_, index)) in
+        simulated_radios(launch).enumerate().filter(|(_, (node, _))| node.kind == Kind::Pu)
+    {
+        let Some(station) = launch.channels[index].hidden_from else { continue };
+        let deaf = simulated_radios(launch).position(|(node, _)| node.station == Some(station));
+        settings.hidden.extend(deaf.map(|receiver| (sender, receiver)));
+    }
     settings
 }
 
@@ -152,7 +162,7 @@ async fn open(
     }
     setup.tuning = node.tuning.clone();
     setup.receives = node.kind != Kind::Pu;
-    setup.transmits = node.allow_transmit && node.station != Some(Station::Rx);
+    setup.transmits = node.allow_transmit && node.station.is_none_or(|station| launch.sends_from(station));
     setup.origin = options.origin;
     setup.speed = launch.air.speed;
     // Opening a device resets its clock, so the clock's name changes with every restart of the node.

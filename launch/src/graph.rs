@@ -119,7 +119,8 @@ pub(crate) fn leave_out(nodes: &mut [Node], is_two_way: bool) -> Vec<String> {
     disable(nodes, "it only transmits, and has no `allow_transmit = true`".into(), &|node| {
         node.kind == Kind::Pu && cannot_transmit(node)
     });
-    let listeners = nodes.iter().filter(|node| node.station == Some(Station::Tx) && cannot_transmit(node));
+    let sends = |station| station == Station::Tx || is_two_way;
+    let listeners = nodes.iter().filter(|node| node.station.is_some_and(sends) && cannot_transmit(node));
     notices.extend(listeners.filter(|node| !matches!(node.devices[..], [Device::File(_)])).map(|node| {
         format!("{} only listens, and waits each burst out, until it has `allow_transmit = true`", node.name)
     }));

@@ -28,6 +28,7 @@ pub mod supervisor;
 mod tables;
 mod text;
 mod trace;
+mod two_way;
 
 pub use builtin::{builtin, builtin_names};
 pub use device::Device;

@@ -7,6 +7,7 @@ use idlehop_radio::detector::MIN_WINDOW;
 use idlehop_radio::modem::{self, Phy, PhyError};
 
 use crate::Rendezvous;
+use crate::names::STATIONS;
 use crate::{Device, Encoding, Launch, LaunchError, Node, format_duration};
 
 const MAX_WINDOW: u64 = 1 << 21;
@@ -18,7 +19,8 @@ impl Launch {
     ///
     /// # Errors
     /// If a frame cannot hold a header, the sensing window, the band or a burst is past its limit, a real
-    /// transmitter has no evidence for its noise floor, or the policy needs the future, as `clairvoyant` does.
+    /// transmitter has no evidence for its noise floor, a two-way link's turns are too short, or the policy
+    /// needs the future, as `clairvoyant` does.
     pub fn check_live(&self) -> Result<Phy, LaunchError> {
         let phy = self.phy()?;
         self.past_live_limits().into_iter().next().map_or(Ok(phy), Err)
@@ -29,7 +31,8 @@ impl Launch {
         let all = self.phy().err().into_iter().chain(self.past_live_limits()).chain(self.short_timeout());
         let all =
             all.chain(self.unused_learning()).chain(self.unreadable_bus()).chain(self.distant_carrier());
-        all.map(|warning| warning.to_string())
+        all.chain(self.two_way_warnings())
+            .map(|warning| warning.to_string())
             .chain(self.shared_devices())
             .chain(self.shared_namespace())
             .collect()
@@ -56,7 +59,7 @@ impl Launch {
         Some(self.document.error_at(&[&format!("node.{}.command", node.name)], cause))
     }
 
-    fn phy(&self) -> Result<Phy, LaunchError> {
+    pub(crate) fn phy(&self) -> Result<Phy, LaunchError> {
         Phy::with_mode(self.bandwidth, self.timing.frame, self.mode).map_err(|error| {
             let cause = match error {
                 PhyError::FrameTooShort { needed, .. } => format!(
@@ -73,7 +76,8 @@ impl Launch {
     }
 
     fn past_live_limits(&self) -> Vec<LaunchError> {
-        let mut faults = Vec::new();
+        let mut faults: Vec<_> =
+            self.phy().ok().and_then(|phy| self.schedule(phy)?.err()).into_iter().collect();
         if self.policy.needs_future() {
             let cause = format!(
                 "{} reads the primary users' future, so it is for `idlehop sim` only; to launch, choose \
@@ -82,17 +86,19 @@ impl Launch {
             );
             faults.push(self.document.error_at(&["belief.policy"], &cause));
         }
-        let is_own_sensor = |node: &Node| {
-            (node.kind, node.station) == (Kind::Sensor, Some(Station::Tx))
-                && node.enabled
-                && node.command.is_none()
+        let has_own_sensor = |station| {
+            let mut own = self.nodes.iter().filter(|node| node.enabled && node.command.is_none());
+            own.any(|node| (node.kind, node.station) == (Kind::Sensor, Some(station)))
         };
         let has_evidence = self.channels.len() > 1 || self.sensor.floor_db.is_some();
-        if self.really_transmits() && !has_evidence && self.nodes.iter().any(is_own_sensor) {
+        let is_blind = |station| self.really_transmits(station) && !has_evidence && has_own_sensor(station);
+        if let Some((name, _)) = STATIONS.iter().find(|&&(_, station)| is_blind(station)) {
             let cause = "on a lone channel, a steady transmitter cannot be told from noise; to transmit, add a \
                          second channel, or set sensor.floor to the level that `idlehop doctor FILE --device \
                          DEVICE` measures while the channel is silent";
-            faults.push(self.document.error_at(&["node.tx-radio.allow_transmit", "channel"], cause));
+            faults.push(
+                self.document.error_at(&[&format!("node.{name}-radio.allow_transmit"), "channel"], cause),
+            );
         }
         let rate = modem::sample_rate(self.bandwidth);
         let window = rate.samples_in(self.timing.sense);
@@ -121,7 +127,7 @@ impl Launch {
     fn short_timeout(&self) -> Option<LaunchError> {
         let t = &self.timing;
         let least = t.frame.saturating_mul(3).max(t.tx_mode + t.rx_mode + t.sense + t.frame);
-        (self.rendezvous != Rendezvous::Ideal && t.timeout < least).then(|| {
+        (self.rendezvous != Rendezvous::Ideal && !self.link.is_two_way() && t.timeout < least).then(|| {
             let cause = format!(
                 "a timeout of {} lets the receiver leave a link that still works; make it at least {}, the \
                  greater of 3 * frame and tx_mode + rx_mode + sense + frame",
@@ -155,12 +161,16 @@ impl Launch {
 impl Launch {
     /// What a station's radio and MAC agree on.
     pub fn link(&self) -> Result<Link, LaunchError> {
+        Ok(self.link_with(self.check_live()?))
+    }
+
+    pub(crate) fn link_with(&self, phy: Phy) -> Link {
         let frequencies = self.channels.iter().map(|channel| channel.frequency).collect();
-        let mut link = Link::new(self.check_live()?, self.timing, frequencies);
+        let mut link = Link::new(phy, self.timing, frequencies);
         (link.airtime, link.wideband) = (self.airtime, self.sensor.wideband);
         link.two_way = self.two_way();
         link.surveys = self.detector_of(Station::Tx).surveys;
-        Ok(link)
+        link
     }
 
     /// What the metrics of a live run depend on.

@@ -74,16 +74,3 @@ impl Link {
         self.load[usize::from(station == Station::Rx)]
     }
 }
-
-impl Launch {
-    /// Whether the protocol has `station` send.
-    pub fn sends_from(&self, station: Station) -> bool {
-        station == Station::Tx || self.link.is_two_way()
-    }
-
-    pub(crate) fn two_way(&self) -> Option<two_way::Settings> {
-        let mut settings = two_way::Settings::new(self.link.id.as_deref().unwrap_or(&self.name));
-        (settings.auto_mode, settings.give_up) = (self.auto_mode, self.link.give_up);
-        self.link.is_two_way().then_some(settings)
-    }
-}

@@ -81,7 +81,9 @@ impl Launch {
     /// The settings of `station`'s energy detector, which trusts as much as its device allows.
     pub fn detector_of(&self, station: Station) -> DetectorSettings {
         let mut settings = self.detector();
-        settings.floor_db = self.sensor.floor_db.filter(|_| station == Station::Tx);
+        // It was measured at `tx`, so `rx` takes it only where it has to send and has no other evidence.
+        let takes_floor = station == Station::Tx || self.sends_from(station) && self.channels.len() == 1;
+        settings.floor_db = self.sensor.floor_db.filter(|_| takes_floor);
         // The simulated air holds no signal that is wider than a channel.
         let Some(radio) = self.radio_of(station).filter(|radio| radio.devices != [Device::Sim]) else {
             return settings;
@@ -89,13 +91,14 @@ impl Launch {
         settings.surveys = self.channels.len() > 1 && settings.floor_db.is_none();
         settings.trusts_silence = !is_real(radio);
         // The gain of a real radio is fixed, and one that transmits cannot afford to guess otherwise.
-        settings.follows_gain = !(station == Station::Tx && self.really_transmits());
+        settings.follows_gain = !self.really_transmits(station);
         settings
     }
 
-    /// Whether the transmitter's bursts leave a real antenna.
-    pub(crate) fn really_transmits(&self) -> bool {
-        self.radio_of(Station::Tx).is_some_and(|radio| is_real(radio) && radio.allow_transmit)
+    /// Whether frames leave a real antenna of `station`'s.
+    pub(crate) fn really_transmits(&self, station: Station) -> bool {
+        self.sends_from(station)
+            && self.radio_of(station).is_some_and(|radio| is_real(radio) && radio.allow_transmit)
     }
 
     fn radio_of(&self, station: Station) -> Option<&Node> {

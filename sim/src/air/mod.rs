@@ -49,6 +49,8 @@ pub struct Settings {
     pub leakage_db: Option<f64>,
     /// The band's centres, which say who leaks into whom.
     pub channels: Vec<Hertz>,
+    /// Each pair is a sender, and a receiver that nothing of it reaches, by their places in `radios`.
+    pub hidden: Vec<(usize, usize)>,
 }
 
 impl Settings {
@@ -65,6 +67,7 @@ impl Settings {
             doppler: Hertz(0.0),
             leakage_db: None,
             channels: Vec::new(),
+            hidden: Vec::new(),
         }
     }
 }

@@ -33,6 +33,7 @@ pub(super) struct Propagation {
     sigma: f32,
     /// Each radio's carrier offset, in turns a tick.
     offsets: Vec<f64>,
+    hidden: Vec<(usize, usize)>,
 }
 
 impl Propagation {
@@ -52,6 +53,7 @@ impl Propagation {
             seed,
             sigma: (noise / 2.0).sqrt() as f32,
             offsets: settings.radios.iter().map(|offset| offset.0 / rate.0).collect(),
+            hidden: settings.hidden.clone(),
         }
     }
 
@@ -77,7 +79,9 @@ impl Propagation {
         (frequency, from): (Hertz, u64),
         samples: &mut [Sample],
     ) {
-        if emission.until + self.longest_delay <= from || emission.from >= from + samples.len() as u64 {
+        let misses =
+            emission.until + self.longest_delay <= from || emission.from >= from + samples.len() as u64;
+        if misses || self.hidden.contains(&(sender, receiver)) {
             return;
         }
         let offset = self.offsets[sender] - self.offsets[receiver];

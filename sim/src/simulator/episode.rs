@@ -2,10 +2,8 @@
 
 use std::time::Duration;
 
-use idlehop_csa::{
-    Activity, Advice, ChannelId, Fallback, Occupancy, Period, Policy, Time, Timing, Verdict, stream,
-};
-use idlehop_launch::{Launch, Rendezvous};
+use idlehop_csa::{Activity, Advice, ChannelId, Fallback, Occupancy, Period, Policy, Time, Timing, Verdict};
+use idlehop_launch::{Launch, Rendezvous, Station};
 use idlehop_msgs::Summary;
 use idlehop_proto::belief::fallbacks;
 use idlehop_proto::mac::{Burst, MAX_FALLBACKS, Overruled, Sequencer, Task};
@@ -16,9 +14,6 @@ use super::band::{Band, Wideband};
 use super::listener::{Frame, Listener};
 use super::loss::Loss;
 use super::observer::Observer;
-
-const SENSOR: u64 = u64::from_be_bytes(*b"sensor  ");
-const WIDEBAND: u64 = u64::from_be_bytes(*b"wideband");
 
 /// A run in virtual time that waits at each of the transmitter's verdicts. [`Trial::episode`] starts one.
 ///
@@ -76,17 +71,17 @@ struct Pending {
 impl Episode {
     pub(super) fn new(launch: &Launch, run: u64, duration: Duration, activities: &[Activity]) -> Self {
         let (timing, channels) = (launch.timing, activities.len());
-        let band = |station| Band::new(activities, launch, stream(launch.seed, &[SENSOR, run, station]));
+        let band = |station| Band::new(activities, launch, run, station);
         let mut episode = Self {
             timing,
             energy: launch.energy,
             end: Time::ZERO + duration,
-            band: band(0),
-            wideband: launch.sensor.wideband.then(|| Wideband::new(stream(launch.seed, &[WIDEBAND, run]))),
+            band: band(Station::Tx),
+            wideband: Wideband::new(launch, run),
             sequencer: Sequencer::new(timing, channels, launch.rendezvous).limited(launch.airtime),
             listener: (launch.rendezvous != Rendezvous::Ideal)
-                .then(|| Listener::new(timing, channels, band(1))),
-            loss: Loss::new(launch, run, activities).map(Box::new),
+                .then(|| Listener::new(timing, channels, band(Station::Rx))),
+            loss: Loss::one_way(launch, run, activities).map(Box::new),
             guided: launch.rendezvous == Rendezvous::Guided,
             pending: None,
             tally: Tally::default(),
@@ -190,7 +185,7 @@ impl Episode {
         let (channel, at) = (window.channel, window.start + self.timing.sense);
         if at <= self.end {
             let period = self.band.period(channel, at);
-            let busy = period.busy || self.band.seems_busy(channel, at);
+            let busy = self.band.seems_busy(channel, at, period.busy);
             let state = self.band.verdict(busy);
             self.tally.sensed(at, state);
             self.pending = Some(Pending { channel, at, state, busy: period.busy, period_end: period.end });

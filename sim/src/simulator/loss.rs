@@ -8,9 +8,9 @@ use std::f32::consts::{PI, TAU};
 use std::ops::Range;
 
 use idlehop_csa::{Activity, ChannelId, Time, stream};
-use idlehop_launch::Launch;
+use idlehop_launch::{Launch, Station};
 use idlehop_radio::Sample;
-use idlehop_radio::modem::{self, Mode};
+use idlehop_radio::modem::{self, Mode, Phy};
 use rand::{Rng, RngExt};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
@@ -85,67 +85,108 @@ struct Channel {
     /// What each path that the equalizer reaches adds to each bin, and to that bin's alias.
     spectra: Vec<Option<[[Sample; BINS]; 2]>>,
     strongest: usize,
-    /// The last N0/Es that was asked about, and its answer, which holds unless the paths fade.
-    last: (f32, f32),
+    /// The last N0/Es that was asked about, whether for a coded mode, and the answer, which holds unless the paths fade.
+    last: ((f32, bool), f32),
 }
 
 impl Loss {
     /// `None` if a frame is lost just when it collides, as in the uncoded mode on a clean and strong link.
-    pub fn new(launch: &Launch, run: u64, activities: &[Activity]) -> Option<Loss> {
+    pub fn one_way(launch: &Launch, run: u64, activities: &[Activity]) -> Option<Loss> {
+        let (air, mode) = (&launch.air, launch.mode);
+        let plain = launch.echoes.is_empty()
+            && air.doppler.0 == 0.0
+            && air.leakage_db.is_none()
+            && launch.offset_is_in_reach()
+            && launch.channels.iter().all(|channel| channel.hidden_from != Some(Station::Rx));
+        let is_strong = Curve::of(mode).loss(noise(launch).recip(), symbols(launch)) < 1e-12;
+        (!plain || mode.is_coded() || !is_strong).then(|| Loss::new(launch, run, activities, Station::Rx))
+    }
+
+    /// The losses at `receiver`.
+    pub fn new(launch: &Launch, run: u64, activities: &[Activity], receiver: Station) -> Loss {
         let (air, mode, frame) = (&launch.air, launch.mode, launch.timing.frame.as_secs_f64());
         let sample_rate = modem::sample_rate(launch.bandwidth);
-        let symbols = frame * sample_rate.0 / f64::from(SAMPLES_PER_SYMBOL);
-        let noise = 10_f32.powf(-air.snr_db as f32 / 10.0) / SYMBOL_GAIN;
-        let (in_reach, fades) = (launch.offset_is_in_reach(), air.doppler.0 > 0.0);
-        let plain = launch.echoes.is_empty() && !fades && air.leakage_db.is_none() && in_reach;
-        if plain && !mode.is_coded() && Curve::of(mode).loss(noise.recip(), symbols) < 1e-12 {
-            return None;
-        }
 
         // Run 0 has the paths of a live graph, whose stations have the air's first two ports.
         let mut draws = stream(launch.seed, &[LOSS, run]);
         let seed = if run == 0 { launch.seed } else { draws.next_u64() };
+        if receiver == Station::Tx {
+            draws.jump();
+        }
         let multipath = Multipath { seed, sample_rate, echoes: launch.echoes.clone(), doppler: air.doppler };
         let channel =
             |channel: &idlehop_launch::Channel| Channel::new(multipath.paths((0, 1), channel.frequency));
-        Some(Loss {
+        Loss {
             mode,
-            symbols,
-            noise,
+            symbols: symbols(launch),
+            noise: noise(launch),
             leak: air.leakage_db.map_or(0.0, |level| PRIMARY * 10_f32.powf(level as f32 / 10.0)),
-            in_reach,
-            fades,
+            in_reach: launch.offset_is_in_reach(),
+            fades: air.doppler.0 > 0.0,
             slices: (air.doppler.0 * frame * 32.0).clamp(8.0, 128.0) as u32,
             channels: launch.channels.iter().map(channel).collect(),
-            band: Band::new(activities, launch, draws.clone()),
+            band: Band::new(activities, launch, run, receiver),
             draws,
-        })
+        }
     }
 
     /// Whether the frame over `span` can be decoded. It is `clean` if no primary user overlaps it.
     pub fn spares(&mut self, id: ChannelId, span: Range<Time>, clean: bool) -> bool {
-        if !self.in_reach || !(clean || self.mode.is_coded()) {
-            return false;
-        }
-        let (curve, channel) = (Curve::of(self.mode), &mut self.channels[id.index()]);
+        let clean = clean || self.band.hides(id);
+        self.in_reach
+            && (clean || self.mode.is_coded())
+            && self.draw(id, span, clean, (self.mode, self.symbols)).0
+    }
+
+    /// The Es/N0 in dB that the receiver measures of the frame in `slot` over `span`, and whether it decodes that.
+    /// `None` if it does not notice the frame.
+    pub fn receive(&mut self, id: ChannelId, span: Range<Time>, slot: Phy) -> Option<(f32, bool)> {
+        let period = self.band.period(id, span.start);
+        let clean = !period.busy && period.end >= span.end || self.band.hides(id);
+        let symbols = slot.frame_samples() as f64 / f64::from(SAMPLES_PER_SYMBOL);
+        let (decoded, es_n0) = self.draw(id, span, clean, (slot.mode(), symbols));
+        let (snr_db, intact) = (10.0 * es_n0.log10(), decoded && (clean || slot.mode().is_coded()));
+        (self.in_reach && (intact || snr_db > Curve::of(Mode::BpskHalf).half_db)).then_some((snr_db, intact))
+    }
+
+    /// Whether a frame survives the noise, and its Es/N0 by the mean of that noise.
+    fn draw(
+        &mut self,
+        id: ChannelId,
+        span: Range<Time>,
+        clean: bool,
+        (mode, symbols): (Mode, f64),
+    ) -> (bool, f32) {
+        let (curve, channel) = (Curve::of(mode), &mut self.channels[id.index()]);
         let slices = if clean && !self.fades && self.leak == 0.0 { 1 } else { self.slices };
         // The exponentials are taken from the worst slice so far, so that they cannot all round to zero.
-        let (mut worst, mut sum) = (f32::MAX, 0.0);
+        let (mut worst, mut sum, mut noises) = (f32::MAX, 0.0, 0.0);
         for slice in 0..slices {
             let at =
                 span.start + (span.end - span.start).mul_f64((f64::from(slice) + 0.5) / f64::from(slices));
             let leaks = self.leak * f32::from(self.band.leaks(id, at));
             let noise = self.noise + leaks + PRIMARY * f32::from(!clean && self.band.period(id, at).busy);
-            if self.fades || channel.last.0 != noise {
-                channel.last = (noise, channel.es_n0(self.mode, at.as_secs_f64(), noise));
+            if self.fades || channel.last.0 != (noise, mode.is_coded()) {
+                channel.last = ((noise, mode.is_coded()), channel.es_n0(mode, at.as_secs_f64(), noise));
             }
+            noises += channel.last.1.recip();
             let (scaled, before) = (channel.last.1 / curve.pooling, worst);
             worst = worst.min(scaled);
             sum = sum * (worst - before).exp() + (worst - scaled).exp();
         }
         let pooled = curve.pooling * (worst - (sum / slices as f32).ln());
-        self.draws.random::<f64>() >= curve.loss(pooled, self.symbols)
+        (self.draws.random::<f64>() >= curve.loss(pooled, symbols), slices as f32 / noises)
     }
+}
+
+/// N0/Es.
+fn noise(launch: &Launch) -> f32 {
+    10_f32.powf(-launch.air.snr_db as f32 / 10.0) / SYMBOL_GAIN
+}
+
+/// The symbols in `mac.frame`.
+fn symbols(launch: &Launch) -> f64 {
+    launch.timing.frame.as_secs_f64() * modem::sample_rate(launch.bandwidth).0 / f64::from(SAMPLES_PER_SYMBOL)
 }
 
 impl Channel {
@@ -161,7 +202,7 @@ impl Channel {
             (path.delay.abs_diff(paths[strongest].delay) <= REACH)
                 .then(|| [0.0, 1.0].map(|alias| array::from_fn(|bin| at(bin as f32 / BINS as f32 - alias))))
         };
-        Channel { spectra: paths.iter().map(spectrum).collect(), paths, strongest, last: (0.0, 0.0) }
+        Channel { spectra: paths.iter().map(spectrum).collect(), paths, strongest, last: ((0.0, false), 0.0) }
     }
 
     /// Es/N0 where the receiver decides, if N0/Es is `noise` at its antenna.

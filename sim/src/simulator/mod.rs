@@ -2,7 +2,8 @@
 //!
 //! A [`Trial`] is some runs of one launch file, and [`simulate`] spreads trials over all cores. Run `n`
 //! of a seed meets the same primary users under every policy, and run 0 meets those of a live graph.
-//! Each run is a loop over an [`Episode`], which a caller may also step with advice of its own.
+//! Each run is a loop over an [`Episode`], which a caller may also step with advice of its own. A
+//! two-way link has a loop of its own, over both stations.
 //!
 //! ```
 //! use std::time::Duration;
@@ -23,6 +24,7 @@ mod loss;
 mod observer;
 mod stats;
 mod trial;
+mod two_way;
 
 pub use batch::{Progress, simulate};
 pub use episode::Episode;

@@ -20,10 +20,18 @@ pub enum Metric {
     Energy,
     /// `switch_energy_j`
     SwitchEnergy,
+    /// `goodput_forward_bps`, of a two-way link
+    GoodputForward,
+    /// `goodput_return_bps`, of a two-way link
+    GoodputReturn,
+    /// `retransmissions`, of a two-way link
+    Retransmissions,
+    /// `delay_s`, of a two-way link
+    Delay,
 }
 
 impl Metric {
-    /// Every metric.
+    /// The metrics that every link has.
     pub const ALL: &[Self] = &[
         Self::Switches,
         Self::Throughput,
@@ -32,6 +40,10 @@ impl Metric {
         Self::Energy,
         Self::SwitchEnergy,
     ];
+
+    /// Those that a two-way link has as well.
+    pub const TWO_WAY: &[Self] =
+        &[Self::GoodputForward, Self::GoodputReturn, Self::Retransmissions, Self::Delay];
 
     /// Its field's name in JSON and CSV.
     pub fn name(self) -> &'static str {
@@ -42,14 +54,19 @@ impl Metric {
             Self::SearchDelay => "search_delay_s",
             Self::Energy => "energy_j",
             Self::SwitchEnergy => "switch_energy_j",
+            Self::GoodputForward => "goodput_forward_bps",
+            Self::GoodputReturn => "goodput_return_bps",
+            Self::Retransmissions => "retransmissions",
+            Self::Delay => "delay_s",
         }
     }
 }
 
 /// One run's metrics, in the order of [`Metric`].
-pub(super) type Figures = [Option<f64>; Metric::ALL.len()];
+pub(super) type Figures = [Option<f64>; Metric::ALL.len() + Metric::TWO_WAY.len()];
 
 pub(super) fn figures(s: &Summary) -> Figures {
+    let two_way = s.two_way.as_ref();
     [
         Some(s.switches_per_s),
         s.throughput,
@@ -57,6 +74,10 @@ pub(super) fn figures(s: &Summary) -> Figures {
         s.search_delay_s,
         Some(s.energy_j),
         Some(s.switch_energy_j),
+        two_way.and_then(|figures| figures.goodput_forward_bps),
+        two_way.and_then(|figures| figures.goodput_return_bps),
+        two_way.map(|figures| figures.retransmissions as f64),
+        two_way.and_then(|figures| figures.delay_s),
     ]
 }
 

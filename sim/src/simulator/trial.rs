@@ -6,9 +6,11 @@ use std::time::Duration;
 use idlehop_csa::{Activity, ChannelId, Policy, PolicyError, Time, stream};
 use idlehop_launch::{Launch, LaunchError, Rendezvous, format_duration};
 use idlehop_msgs::Summary;
+use idlehop_proto::Link;
 use idlehop_proto::metrics::{Event, SpanKind};
 use rand::Rng;
 
+use super::two_way::TwoWayRun;
 use super::{Episode, Progress, Runs, simulate};
 
 const MAX_RUNS: u32 = 100_000;
@@ -17,6 +19,8 @@ const CENTURY: Duration = Duration::from_secs(36_525 * 86_400);
 const MAX_STEPS: f64 = 1e12;
 /// A run reports its progress, and looks whether it is cancelled, after this many verdicts.
 const STRIDE: u32 = 1 << 12;
+/// A second of a two-way link costs as much as one step for this many hertz.
+const HERTZ_A_STEP: f64 = 40.0;
 const POLICY: u64 = u64::from_be_bytes(*b"run-seed");
 
 /// Why a trial cannot be run.
@@ -46,12 +50,15 @@ pub enum SimError {
     /// The policy cannot be built.
     #[error(transparent)]
     Policy(#[from] PolicyError),
-    /// A trace cannot be read.
+    /// A trace cannot be read, or a two-way link's turns are too short.
     #[error(transparent)]
     Trace(#[from] LaunchError),
     /// It was cancelled through its [`Progress`].
     #[error("it was interrupted")]
     Cancelled,
+    /// Only a one-way link has an [`Episode`].
+    #[error("only a one-way link can be stepped from outside; set link.mode = \"one-way\"")]
+    TwoWay,
 }
 
 /// Runs of one launch file, with its own policy and seed.
@@ -60,6 +67,7 @@ pub struct Trial {
     launch: Launch,
     duration: Duration,
     runs: u32,
+    two_way: Option<Link>,
 }
 
 impl Trial {
@@ -80,15 +88,20 @@ impl Trial {
             if launch.rendezvous == Rendezvous::Ideal { Duration::MAX } else { timing.sense + timing.switch };
         let periods_per_s = launch.activities(0)?.iter().map(Activity::periods_per_s).sum();
         let judged = if launch.sensor.wideband { launch.channels.len() as f64 } else { 1.0 };
+        let two_way = launch.two_way_link()?;
         let rates = [
             ("its sensing windows (mac.sense)", judged / scan.min(receiver).as_secs_f64()),
             ("its frames (mac.frame)", 1.0 / timing.frame_period().as_secs_f64()),
             ("the primary users' ON and OFF times", periods_per_s),
+            (
+                "its packets (phy.bandwidth)",
+                two_way.as_ref().map_or(0.0, |_| launch.bandwidth.0 / HERTZ_A_STEP),
+            ),
         ];
         let steps = rates.map(|(cause, rate)| (cause, rate * duration.as_secs_f64()));
         match steps.into_iter().find(|&(_, steps)| steps > MAX_STEPS) {
             Some((cause, steps)) => Err(SimError::Endless { duration, cause, steps }),
-            None => Ok(Self { launch, duration, runs }),
+            None => Ok(Self { launch, duration, runs, two_way }),
         }
     }
 
@@ -131,8 +144,15 @@ impl Trial {
         policy: &mut dyn Policy,
         progress: &Progress,
     ) -> Result<Summary, SimError> {
-        let mut episode = self.episode(number)?;
         let mut share = progress.share();
+        if let Some(mut run) = self.two_way_run(number)? {
+            while let Some(now) = (0..STRIDE).map_while(|_| run.step(policy, &mut ())).last() {
+                share.reach(now.as_secs_f64() / self.duration.as_secs_f64())?;
+            }
+            share.finish();
+            return Ok(run.summary());
+        }
+        let mut episode = self.episode(number)?;
         while let Some(verdict) = episode.verdict() {
             share.reach(verdict.at.as_secs_f64() / self.duration.as_secs_f64())?;
             for _ in 0..STRIDE {
@@ -152,12 +172,21 @@ impl Trial {
     /// # Errors
     /// If the policy cannot be built.
     pub fn watch(&self, number: u32, mut see: impl FnMut(Event) -> Duration) -> Result<(), SimError> {
-        let (mut episode, mut policy) = (self.episode(number)?, self.policy(number)?);
+        let mut policy = self.policy(number)?;
         let wanted = Cell::new(Time::ZERO + self.duration);
         let mut tell = |event| wanted.set(wanted.get().min(Time::ZERO + see(event)));
         let mut observer: &mut dyn FnMut(Event) = &mut tell;
-        while episode.verdict().is_some_and(|verdict| verdict.at - self.launch.timing.sense < wanted.get()) {
-            episode.follow_observed(&mut *policy, &mut observer);
+        let timing = &self.launch.timing;
+        if let Some(mut run) = self.two_way_run(number)? {
+            while run
+                .step(&mut *policy, &mut observer)
+                .is_some_and(|now| now - timing.pu_allow < wanted.get())
+            {}
+        } else {
+            let mut episode = self.episode(number)?;
+            while episode.verdict().is_some_and(|verdict| verdict.at - timing.sense < wanted.get()) {
+                episode.follow_observed(&mut *policy, &mut observer);
+            }
         }
         for (activity, channel) in self.launch.activities(number.into())?.into_iter().zip(0..=u16::MAX) {
             for period in
@@ -172,10 +201,19 @@ impl Trial {
     /// The run of this number, stopped at its first verdict. The number may be past [`Self::runs`].
     ///
     /// # Errors
-    /// If a trace cannot be read.
+    /// If a trace cannot be read, or the link is two-way.
     pub fn episode(&self, number: u32) -> Result<Episode, SimError> {
+        if self.two_way.is_some() {
+            return Err(SimError::TwoWay);
+        }
         let run = u64::from(number);
         Ok(Episode::new(&self.launch, run, self.duration, &self.launch.activities(run)?))
+    }
+
+    /// The same of a two-way link, or `None`.
+    fn two_way_run(&self, number: u32) -> Result<Option<TwoWayRun>, SimError> {
+        let (Some(link), run) = (&self.two_way, u64::from(number)) else { return Ok(None) };
+        Ok(TwoWayRun::new(&self.launch, link, run, self.duration, &self.launch.activities(run)?))
     }
 
     /// The launch file's policy, as the run of this number starts with it.

@@ -35,7 +35,14 @@ fn headings<'a>(rows: &[Row<'a>]) -> impl Iterator<Item = &'a str> {
     rows.first().into_iter().flat_map(|row| row.point).map(|(key, _)| key.as_str()).chain(["policy"])
 }
 
+/// The metrics that any of `rows` has.
+pub fn metrics(rows: &[Row<'_>]) -> Vec<Metric> {
+    let is_two_way = rows.iter().any(|row| row.trial.launch().link.is_two_way());
+    [Metric::ALL, if is_two_way { Metric::TWO_WAY } else { &[] }].concat()
+}
+
 pub fn json(rows: &[Row<'_>]) -> Value {
+    let metrics = metrics(rows);
     let result = |row: &Row<'_>| {
         let set: Map<String, Value> =
             row.point.iter().map(|(key, value)| (key.clone(), json!(value))).collect();
@@ -49,12 +56,12 @@ pub fn json(rows: &[Row<'_>]) -> Value {
         if let Some(rank) = row.rank {
             result["rank"] = json!(rank);
         }
-        for &metric in Metric::ALL {
+        for &metric in &metrics {
             result[metric.name()] = json!(row.runs.estimate(metric));
         }
         if let Some((policy, first)) = row.against {
             result["difference"] = json!({ "against": policy.to_string() });
-            for &metric in Metric::ALL {
+            for &metric in &metrics {
                 result["difference"][metric.name()] = json!(row.runs.minus(first, metric));
             }
         }
@@ -64,9 +71,10 @@ pub fn json(rows: &[Row<'_>]) -> Value {
 }
 
 pub fn csv(rows: &[Row<'_>]) -> String {
+    let metrics = metrics(rows);
     let paired = rows.iter().any(|row| row.against.is_some());
     let columns = |suffix: &'static str| {
-        Metric::ALL
+        metrics
             .iter()
             .flat_map(move |metric| ["", "_ci95"].map(|end| format!("{}{suffix}{end}", metric.name())))
     };
@@ -74,8 +82,8 @@ pub fn csv(rows: &[Row<'_>]) -> String {
         headings(rows).map(String::from).chain(columns("")).chain(columns("_difference").filter(|_| paired));
     let line = |row: &Row<'_>| {
         let none = Estimate { mean: None, ci95: None };
-        let own = Metric::ALL.iter().map(|&metric| row.runs.estimate(metric));
-        let differences = Metric::ALL
+        let own = metrics.iter().map(|&metric| row.runs.estimate(metric));
+        let differences = metrics
             .iter()
             .map(|&metric| row.against.map_or(none, |(_, first)| row.runs.minus(first, metric)));
         let numbers =
@@ -92,11 +100,12 @@ pub struct Table {
 }
 
 pub fn header<'a>(rows: &[Row<'a>]) -> Vec<&'a str> {
-    headings(rows).chain(Metric::ALL.iter().map(|metric| metric.name())).collect()
+    headings(rows).chain(metrics(rows).iter().map(|metric| metric.name())).collect()
 }
 
 /// The means, and the paired differences if there are any. `rows` is not empty.
 pub fn cells(rows: &[Row<'_>]) -> Vec<Table> {
+    let metrics = metrics(rows);
     let mean = |row: &Row<'_>, metric| {
         let Estimate { mean, ci95 } = row.runs.estimate(metric);
         or_dash(mean, |mean| with_interval(mean, ci95))
@@ -112,7 +121,7 @@ pub fn cells(rows: &[Row<'_>]) -> Vec<Table> {
         })
     };
     let table = |rows: &mut dyn Iterator<Item = &Row<'_>>, cell: &dyn Fn(&Row<'_>, Metric) -> String| {
-        rows.map(|row| row.labels().chain(Metric::ALL.iter().map(|&metric| cell(row, metric))).collect())
+        rows.map(|row| row.labels().chain(metrics.iter().map(|&metric| cell(row, metric))).collect())
             .collect()
     };
     let first = rows[0].trial;

@@ -34,7 +34,8 @@ pub fn page(rows: &[Row<'_>], unfinished: Option<&str>) -> Result<Page, Failure>
         page.note(&format!("The first {MAX_CURVES} of {} series are drawn.", curves.len()));
     }
     let curves = &curves[..curves.len().min(MAX_CURVES)];
-    let figures: Vec<Figure> = Metric::ALL.iter().map(|&metric| figure(curves, metric)).collect();
+    let figures: Vec<Figure> =
+        output::metrics(rows).into_iter().map(|metric| figure(curves, metric)).collect();
     page.figures(&figures);
     if first.trial.runs() > 1 {
         page.note(match quantities(curves) {
@@ -146,6 +147,10 @@ fn title(metric: Metric) -> &'static str {
         Metric::SearchDelay => "Search delay",
         Metric::Energy => "Energy",
         Metric::SwitchEnergy => "Energy in switches",
+        Metric::GoodputForward => "Goodput from tx",
+        Metric::GoodputReturn => "Goodput from rx",
+        Metric::Retransmissions => "Retransmissions",
+        Metric::Delay => "Delay of a packet",
         _ => metric.name(),
     }
 }

@@ -15,6 +15,8 @@ use crate::args::{LaunchArgs, warn_of_own_policy};
 
 /// With no duration, a run lasts this many times `pu_allow`.
 const USUAL_BURSTS: u32 = 100_000;
+/// A two-way link costs far more to simulate.
+const USUAL_TURNS: u32 = 10_000;
 /// A trace has nothing new to show once it repeats, so this many are enough.
 const REPLAYED_BURSTS: u32 = 1000;
 const MAX_RUNS_IN_ALL: u64 = 10_000_000;
@@ -162,7 +164,8 @@ fn trials(args: &Args, points: &[Point]) -> Result<(Vec<Trial>, Vec<Entrant>), F
 fn usual_duration(launch: &Launch) -> Result<Duration, Failure> {
     let pu_allow = launch.timing.pu_allow;
     let lengths = launch.activities(0)?.into_iter().filter_map(|activity| Some(activity.trace()?.length()));
-    Ok(lengths.max().map_or(pu_allow * USUAL_BURSTS, |length| {
+    let usual = if launch.link.is_two_way() { USUAL_TURNS } else { USUAL_BURSTS };
+    Ok(lengths.max().map_or(pu_allow * usual, |length| {
         let passes = (pu_allow * REPLAYED_BURSTS).as_nanos().div_ceil(length.as_nanos());
         Duration::from_nanos_u128(passes * length.as_nanos())
     }))
