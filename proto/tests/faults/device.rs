@@ -4,9 +4,11 @@ use std::sync::LazyLock;
 use std::time::Duration;
 
 use idlehop_csa::{Time, stream};
+use idlehop_msgs::Station;
 use idlehop_radio::{Capture, Hertz, OtherChannels, Radio, RadioError, Sample, Sent, primary_waveform};
 use rand::RngExt;
 
+use crate::air::{Air, Signal};
 use crate::schedule::{Chances, Random, Schedule, delay};
 
 static PRIMARY: LazyLock<Vec<Sample>> = LazyLock::new(primary_waveform);
@@ -28,14 +30,13 @@ pub struct Received {
     pub used: bool,
 }
 
-/// One frame on the air.
+/// One frame that the device has sent.
 pub struct Emission {
     pub frequency: Hertz,
     pub start: Time,
     pub end: Time,
     /// What the device had received last.
     pub after: Option<Received>,
-    samples: Vec<Sample>,
 }
 
 pub struct Device<'a> {
@@ -45,15 +46,32 @@ pub struct Device<'a> {
     pub sent: Vec<Emission>,
     schedule: &'a Schedule,
     frequency: Hertz,
-    /// The other station's frames.
-    air: Vec<Emission>,
+    station: Station,
+    air: &'a Air,
     random: Random,
 }
 
 impl<'a> Device<'a> {
-    pub fn new(schedule: &'a Schedule, air: Vec<Emission>, random: Random) -> Self {
+    pub fn new(schedule: &'a Schedule, station: Station, air: &'a Air, random: Random) -> Self {
         let (now, chances, frequency) = (Time::ZERO, Chances::default(), Hertz(0.0));
-        Self { now, chances, last_received: None, sent: Vec::new(), schedule, frequency, air, random }
+        Self {
+            now,
+            chances,
+            last_received: None,
+            sent: Vec::new(),
+            schedule,
+            frequency,
+            station,
+            air,
+            random,
+        }
+    }
+}
+
+impl Drop for Device<'_> {
+    /// The other station must not wait for one that has ended, or failed.
+    fn drop(&mut self) {
+        self.air.pass(self.station, Time::NEVER);
     }
 }
 
@@ -86,11 +104,13 @@ impl Radio for Device<'_> {
         for on in &self.schedule.primary_users[channel] {
             add(index(on.start), index(on.end), &|at| PRIMARY[at % PRIMARY.len()]);
         }
-        let heard =
-            |frame: &&Emission| frame.frequency == frequency && frame.start < end && frame.end > start;
-        for Emission { start, samples, .. } in self.air.iter().filter(heard) {
-            add(index(*start), index(*start) + samples.len(), &|at| samples[at]);
-        }
+        self.air.receive(self.station, start, end, |signal| {
+            if signal.frequency == frequency {
+                add(index(signal.start), index(signal.start) + signal.samples.len(), &|at| {
+                    signal.samples[at]
+                });
+            }
+        });
         let gap = self.random.random_bool(self.chances.overflow);
         self.last_received = Some(Received { frequency, start, end, gap, frames: 0, used: false });
         self.now = self.now.max(end);
@@ -123,7 +143,8 @@ impl Radio for Device<'_> {
         }
         let end = start + self.sample_rate().span_of(samples.len() as u64);
         let (frequency, after) = (self.frequency, self.last_received);
-        self.sent.push(Emission { frequency, start, end, after, samples: samples.into() });
+        self.sent.push(Emission { frequency, start, end, after });
+        self.air.send(self.station, Signal { frequency, start, end, samples: samples.into() });
         Ok(Sent::OnTime)
     }
 

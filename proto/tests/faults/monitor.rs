@@ -1,10 +1,11 @@
 //! The primary user's rules, checked against what the device did and the sensor said. No guard is trusted.
 
 use std::collections::HashSet;
+use std::ops::Add;
 use std::time::Duration;
 
 use idlehop_csa::{Occupancy, Time};
-use idlehop_msgs::{Action, Command, Sensing};
+use idlehop_msgs::{Action, Command, Sensing, TurnFrame};
 use idlehop_proto::Link;
 
 use crate::device::Emission;
@@ -19,6 +20,28 @@ pub struct Seen {
     pub restarts: usize,
     /// Frames after which the duty limit had no room for another.
     pub at_duty_limit: usize,
+    /// On a two-way link: packets that arrived before the faults stopped, packets given up, and frames sent again.
+    pub delivered: usize,
+    pub given_up: usize,
+    pub resent: usize,
+}
+
+impl Add for Seen {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self {
+            bursts: self.bursts + other.bursts,
+            overruled: self.overruled + other.overruled,
+            refused: self.refused + other.refused,
+            cut_short: self.cut_short + other.cut_short,
+            restarts: self.restarts + other.restarts,
+            at_duty_limit: self.at_duty_limit + other.at_duty_limit,
+            delivered: self.delivered + other.delivered,
+            given_up: self.given_up + other.given_up,
+            resent: self.resent + other.resent,
+        }
+    }
 }
 
 pub struct Monitor<'a> {
@@ -47,10 +70,18 @@ impl<'a> Monitor<'a> {
 
     /// The MAC must keep the rules by itself, even where the radio would catch it.
     pub fn on_command(&self, command: &Command) -> Result<(), String> {
-        let (Action::Send { sensed, frames }, timing) = (&command.action, self.link.timing) else {
-            return Ok(());
+        let Link { phy, timing, .. } = self.link;
+        let period = |TurnFrame { frame, mode }: &TurnFrame| {
+            let slot =
+                phy.resized(*mode, usize::MAX).unwrap().shortened(frame.payload.as_ref().unwrap().len());
+            phy.sample_rate().span_of(slot.frame_samples() as u64) + timing.inter_frame
         };
-        let end = command.start + timing.frame_period() * frames.len() as u32;
+        let (sensed, length) = match &command.action {
+            Action::Send { sensed, frames } => (sensed, timing.frame_period() * frames.len() as u32),
+            Action::Turn { sensed, frames } => (sensed, frames.iter().map(period).sum()),
+            _ => return Ok(()),
+        };
+        let end = command.start + length;
         let rules = [
             (self.idle.contains(&(command.frequency.0.to_bits(), *sensed - timing.sense)), "with no `idle`"),
             (end + timing.rx_mode <= *sensed + timing.pu_allow, "past pu_allow"),
@@ -80,7 +111,7 @@ impl<'a> Monitor<'a> {
             ),
             (frame.start >= window.end && frame.end <= window.end + timing.pu_allow, "past pu_allow"),
             (!window.used, "in a second burst on one window"),
-            (window.frames <= timing.n_frame(), "in a burst of over N_frame"),
+            (window.frames <= timing.n_frame() || self.link.two_way.is_some(), "in a burst of over N_frame"),
             (window.frames > 1 || rested, "inside the pause"),
             (filled <= most, "past the duty limit"),
         ];

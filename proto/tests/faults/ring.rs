@@ -5,7 +5,8 @@ use std::time::Duration;
 
 use idlehop_csa::{Time, stream};
 use idlehop_msgs::{
-    Action, Command, Header, Message, Next, Outcome, Passband, Position, RadioEvent, Sensing, Station, Window,
+    Action, Command, Header, MacEvent, MacEventKind, Message, Next, Outcome, Passband, PeerEvidence,
+    Position, Queue, RadioEvent, Sensing, Station, TurnFrame, Window,
 };
 use idlehop_proto::AIR_CLOCK;
 use idlehop_proto::belief::Adviser;
@@ -16,9 +17,11 @@ use idlehop_radio::detector::{DetectorSettings, EnergyDetector};
 use idlehop_radio::modem::Frame;
 use rand::RngExt;
 
-use crate::device::{Device, Emission};
+use crate::air::Air;
+use crate::common::Account;
+use crate::device::Device;
 use crate::monitor::Monitor;
-use crate::schedule::{BANDWIDTH, Chances, FAULTY, LONGEST_DELAY, Random, Schedule, delay};
+use crate::schedule::{Chances, FAULTY, LONGEST_DELAY, Random, Schedule, delay};
 
 /// What a message takes on a healthy bus.
 const LATENCY: Duration = Duration::from_micros(300);
@@ -40,10 +43,13 @@ enum Event {
     PassbandToSensor(Passband),
     ToBelief(Time, Sensing),
     OthersToBelief(Vec<Sensing>),
+    EvidenceToBelief(PeerEvidence),
     ToMac(Input),
     /// The radio node of this incarnation has ended the command with this id.
     RadioDone(u32, u64, Answer),
     Start(Node),
+    /// A two-way station is given a packet.
+    Offer,
 }
 
 struct RadioNode {
@@ -62,10 +68,13 @@ pub struct Ring<'a> {
     /// Each datagram holds its own number.
     pub datagrams_taken: u32,
     pub datagrams_received: Vec<u32>,
+    /// On a two-way link. The queue is unknown from a packet or a restart until the MAC has reported it.
+    pub packets: Account,
+    pub queue: Option<Queue>,
     /// Of the waits that the MAC does not overrule.
     pub longest_advised_wait: Duration,
+    pub station: Station,
     schedule: &'a Schedule,
-    station: Station,
     random: Random,
     /// By time, and then in the order of their making.
     events: BTreeMap<(Duration, u64), Event>,
@@ -81,21 +90,23 @@ pub struct Ring<'a> {
 }
 
 impl<'a> Ring<'a> {
-    /// `air` and `positions` are what the other station has sent.
+    /// `positions` are what the other station has sent.
     pub fn new(
         schedule: &'a Schedule,
         station: Station,
-        air: Vec<Emission>,
+        air: &'a Air,
         positions: Vec<(Duration, Position)>,
     ) -> Self {
         let random = |purpose| stream(schedule.seed, &[station as u64, purpose]);
         let mut ring = Self {
             now: Duration::ZERO,
-            device: Device::new(schedule, air, random(0)),
+            device: Device::new(schedule, station, air, random(0)),
             monitor: Monitor::new(&schedule.link),
             positions: Vec::new(),
             datagrams_taken: 0,
             datagrams_received: Vec::new(),
+            packets: Account::new(station),
+            queue: None,
             longest_advised_wait: Duration::ZERO,
             schedule,
             station,
@@ -111,6 +122,12 @@ impl<'a> Ring<'a> {
         };
         for node in [Node::Radio, Node::Sensor, Node::Belief, Node::Mac] {
             ring.at(Duration::ZERO, Event::Start(node));
+        }
+        if schedule.link.two_way.is_some() {
+            for _ in 0..ring.random.random_range(0..30) {
+                let time = FAULTY.mul_f64(ring.random.random::<f64>().powi(2));
+                ring.at(time, Event::Offer);
+            }
         }
         for (sent, position) in positions {
             ring.now = sent;
@@ -141,6 +158,14 @@ impl<'a> Ring<'a> {
             }
         }
         Ok(true)
+    }
+
+    /// Gives the MAC a packet, if it is up. Most are small, and some take several frames.
+    pub fn offer(&mut self) {
+        let Some(mac) = &mut self.mac else { return };
+        let bytes = 2.0 * self.schedule.link.phy.capacity() as f64 * self.random.random::<f64>().powi(3);
+        mac.handle(self.now, Input::Packet(self.packets.offer(bytes as usize)), || None);
+        self.queue = None;
     }
 
     fn chances(&self) -> Chances {
@@ -199,7 +224,7 @@ impl<'a> Ring<'a> {
                 self.radio = Some(RadioNode { controller, queue: VecDeque::new(), busy: false });
             }
             Node::Sensor => {
-                let mut settings = DetectorSettings::new(link.phy.sample_rate(), BANDWIDTH);
+                let mut settings = DetectorSettings::new(link.phy.sample_rate(), link.phy.bandwidth());
                 settings.surveys = link.surveys;
                 self.sensor = Some(Sensor::new(EnergyDetector::new(settings, link.frequencies.len())));
             }
@@ -218,7 +243,8 @@ impl<'a> Ring<'a> {
                 {
                     mac.resume(history);
                 }
-                self.mac = Some(mac);
+                (self.mac, self.queue) = (Some(mac), None);
+                self.packets.on_start();
             }
         }
     }
@@ -226,6 +252,7 @@ impl<'a> Ring<'a> {
     fn deliver(&mut self, event: Event) {
         match event {
             Event::Start(node) => self.start(node),
+            Event::Offer => self.offer(),
             Event::ToRadio(command) => {
                 if let Some(radio) = self.radio.as_mut().filter(|radio| radio.queue.len() < QUEUE) {
                     radio.queue.push_back(command);
@@ -257,6 +284,11 @@ impl<'a> Ring<'a> {
                 }
             }
             Event::OthersToBelief(verdicts) => self.others = verdicts,
+            Event::EvidenceToBelief(evidence) => {
+                if let Some(belief) = &mut self.belief {
+                    belief.on_evidence(evidence);
+                }
+            }
             Event::ToBelief(at, sensing) => self.advise(at, sensing),
             Event::ToMac(input) => {
                 let Some(mac) = &mut self.mac else { return };
@@ -292,7 +324,11 @@ impl<'a> Ring<'a> {
             self.device.now = self.device.now.max(Time::ZERO + self.now);
         }
         let (id, began, sent_before) = (command.id, self.device.now, self.device.sent.len());
-        let asked = if let Action::Send { frames, .. } = &command.action { frames.len() } else { 0 };
+        let asked = match &command.action {
+            Action::Send { frames, .. } => frames.len(),
+            Action::Turn { frames, .. } => frames.len(),
+            _ => 0,
+        };
         let answer = radio.controller.handle(&mut self.device, command).unwrap().clone();
         for frame in &self.device.sent[sent_before..] {
             self.monitor.on_emission(frame)?;
@@ -317,10 +353,17 @@ impl<'a> Ring<'a> {
         }
         if let Some(window) = window {
             // A faulty MAC might send after a window with a gap.
-            if window.gap && self.station == Station::Tx && self.happens(|chances| chances.wrong_command) {
-                let frames = vec![Frame { header: Default::default(), payload: None }];
+            let (link, frame) = (&self.schedule.link, Frame { header: Default::default(), payload: None });
+            let sends = self.station == Station::Tx || link.two_way.is_some();
+            if window.gap && sends && self.happens(|chances| chances.wrong_command) {
                 let Window { channel, frequency, .. } = window;
-                let action = Action::Send { sensed: time, frames };
+                let action = match link.two_way {
+                    Some(_) => Action::Turn {
+                        sensed: time,
+                        frames: vec![TurnFrame { frame, mode: link.phy.mode() }],
+                    },
+                    None => Action::Send { sensed: time, frames: vec![frame] },
+                };
                 self.publish(Event::ToRadio(Command { id: 0, channel, frequency, start: time, action }));
             }
             self.publish(Event::ToSensor(time, window));
@@ -342,6 +385,22 @@ impl<'a> Ring<'a> {
                     self.publish(Event::ToRadio(command));
                 }
                 Output::Position(_, position) => self.positions.push((self.now, position)),
+                Output::Evidence(_, evidence) => self.publish(Event::EvidenceToBelief(evidence)),
+                Output::Event(_, MacEvent { event: MacEventKind::Sent { resent, .. }, .. }) => {
+                    self.monitor.seen.resent += usize::from(resent);
+                }
+                Output::Queue(_, queue) => {
+                    self.packets.on_acknowledged(queue.acknowledged);
+                    self.queue = Some(queue);
+                }
+                Output::GivenUp(packet) => {
+                    self.monitor.seen.given_up += 1;
+                    self.packets.given_up.push(packet);
+                }
+                Output::Datagram(packet) if self.schedule.link.two_way.is_some() => {
+                    self.monitor.seen.delivered += usize::from(self.now < FAULTY);
+                    self.packets.received.push(packet);
+                }
                 Output::Datagram(bytes) => {
                     self.datagrams_received.push(u32::from_le_bytes(bytes.try_into().unwrap()));
                 }

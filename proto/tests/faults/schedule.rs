@@ -7,11 +7,11 @@ use idlehop_csa::{
     Timing, stream,
 };
 use idlehop_msgs::{Action, Advice, Command, Next};
-use idlehop_proto::Link;
 use idlehop_proto::airtime::Limits;
 use idlehop_proto::mac::Rendezvous;
+use idlehop_proto::{Link, two_way};
 use idlehop_radio::Hertz;
-use idlehop_radio::modem::Phy;
+use idlehop_radio::modem::{Mode, Phy};
 use rand::RngExt;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
@@ -22,7 +22,7 @@ pub const FAULTY: Duration = Duration::from_secs(20);
 /// No message is delayed, and no node stays down, for longer.
 pub const LONGEST_DELAY: Duration = Duration::from_secs(3);
 /// A narrow channel keeps the samples few.
-pub const BANDWIDTH: Hertz = Hertz(2e3);
+const BANDWIDTH: Hertz = Hertz(2e3);
 
 pub struct Schedule {
     pub seed: u64,
@@ -127,10 +127,43 @@ impl Schedule {
         }
     }
 
-    /// The link as the MAC knows it. Some MACs ignore the limits on airtime, which leaves them to the radio.
+    /// The same for a two-way link, in any mode.
+    pub fn draw_two_way(seed: u64) -> Self {
+        let (mut schedule, random) = (Self::draw(seed), &mut stream(seed, &[4]));
+        let mut settings = two_way::Settings::new("faults");
+        settings.give_up = Duration::from_secs(pick(random, &[8, 30]));
+        let coded = pick(random, Mode::CODED);
+        // The narrowest channel has no room for a coded control frame, and the next none for the sturdiest.
+        let (bandwidth, mode, auto_mode) = pick(
+            random,
+            &[
+                (3e3, Mode::Qpsk, false),
+                (7e3, Mode::Qam16Half, false),
+                (13e3, Mode::Qpsk, false),
+                (13e3, coded, false),
+                (13e3, Mode::BpskHalf, true),
+                (13e3, Mode::BpskHalf, true),
+            ],
+        );
+        settings.auto_mode = auto_mode;
+        schedule.link.phy = Phy::with_mode(Hertz(bandwidth), schedule.link.timing.frame, mode).unwrap();
+        schedule.link.two_way = Some(settings);
+        // An exchange takes many messages at both stations. In most schedules some must still succeed.
+        let (share, chances) = (pick(random, &[0.03, 0.1, 0.3, 1.0]), &mut schedule.chances);
+        let Chances { lose, repeat, delay, restart, wrong_advice, stall, .. } = chances;
+        [lose, repeat, delay, restart, wrong_advice, stall].into_iter().for_each(|chance| *chance *= share);
+        schedule
+    }
+
+    /// Some MACs ignore the limits on airtime, which leaves them to the radio.
+    pub fn macs_ignore_limits(&self) -> bool {
+        self.link.airtime.apply() && self.rendezvous == Rendezvous::Ideal && self.seed.is_multiple_of(2)
+    }
+
+    /// The link as the MAC knows it.
     pub fn macs_link(&self) -> Link {
         let mut link = self.link.clone();
-        if self.rendezvous == Rendezvous::Ideal && self.seed.is_multiple_of(2) {
+        if self.macs_ignore_limits() {
             link.airtime = Limits::default();
         }
         link
@@ -165,10 +198,19 @@ impl Schedule {
 
     /// What a faulty MAC could make of a command to send, in the ways that a radio can notice.
     pub fn spoil_burst(&self, random: &mut Random, mut command: Command) -> Command {
-        let Action::Send { sensed, frames } = &mut command.action else { return command };
+        let (Action::Send { sensed, .. } | Action::Turn { sensed, .. }) = &mut command.action else {
+            return command;
+        };
         let late = self.link.timing.pu_allow / 2 + Duration::from_nanos(1);
         match random.random_range(0..4) {
-            0 => frames.resize(self.link.timing.n_frame() as usize + 1, frames[0].clone()),
+            0 => match &mut command.action {
+                Action::Send { frames, .. } => {
+                    frames.resize(self.link.timing.n_frame() as usize + 1, frames[0].clone())
+                }
+                // Even the shortest frames then outlast any `pu_allow` that is drawn.
+                Action::Turn { frames, .. } => frames.resize(100, frames[0].clone()),
+                _ => {}
+            },
             1 => command.start += late,
             2 => (*sensed, command.start) = (*sensed + late, command.start + late),
             _ => {
