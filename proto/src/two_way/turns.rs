@@ -177,9 +177,14 @@ impl Turns {
         let (mut frames, mut cursor) = (Vec::new(), 0);
         while let Some(missing) = outbox.missing(cursor) {
             let wanted = (missing.end - missing.start) as usize;
+            let room = left.saturating_sub(schedule.timing.inter_frame);
+            // The radio takes the slot from the payload's length, and a full payload takes the whole slot.
             let fill = |phy: Phy| {
-                let phy = schedule.within(phy, left.saturating_sub(schedule.timing.inter_frame))?;
-                Some((wanted.min(phy.capacity()), phy.shortened(wanted)))
+                let bytes = match span(phy.shortened(wanted)) <= room {
+                    true => wanted.min(phy.capacity()),
+                    false => schedule.within(phy, room)?.capacity().min(phy.capacity() - 1),
+                };
+                (bytes > 0).then(|| (bytes, phy.shortened(bytes)))
             };
             // The uncoded mode has only full slots, so a few bytes go sooner in the mode of control frames.
             let options = [schedule.control, schedule.ladder[self.rung]].into_iter().filter_map(fill);
@@ -191,7 +196,6 @@ impl Turns {
             let Some((bytes, slot)) = best.filter(is_worthwhile) else { break };
             cursor = missing.start + bytes as u64;
             let (payload, resent) = outbox.send(missing.start..cursor);
-            let slot = slot.shortened(bytes);
             frames.push(TurnFrame { frame: sender.data(missing.start as u32, payload), mode: slot.mode() });
             self.planned.push(Planned { slot, bytes: bytes as u32, resent });
             left = left.saturating_sub(span(slot) + schedule.timing.inter_frame);
