@@ -17,6 +17,8 @@ use super::wire::{Ack, distance};
 pub(super) const PREFIX: usize = 3;
 /// The most packets that wait, for each MiB of the window.
 const PACKETS_PER_MIB: u64 = 4096;
+/// Offsets wrap, so a receiver that is much further behind could take the base to be behind it, and never move.
+const FARTHEST_BEHIND: i64 = -(1 << 30);
 
 struct Packet {
     /// The offset just past it.
@@ -32,7 +34,8 @@ pub(super) struct Delays {
     pub longest: Duration,
 }
 
-/// An acknowledgement claims bytes that were never sent, so the two stations disagree about the stream.
+/// An acknowledgement claims bytes that were never sent, or is far behind, so the two stations disagree about
+/// the stream.
 #[derive(Debug, PartialEq, Eq)]
 pub(super) struct OutOfStep;
 
@@ -121,8 +124,11 @@ impl Outbox {
     pub fn on_ack(&mut self, ack: &Ack, now: Time) -> Result<Delays, OutOfStep> {
         let mut delays = Delays::default();
         // It may not have heard yet that packets were given up.
-        let Ok(past_base) = u64::try_from(distance(self.base, ack.offset)) else { return Ok(delays) };
-        let offset = self.base + past_base;
+        let offset = match distance(self.base, ack.offset) {
+            ..FARTHEST_BEHIND => return Err(OutOfStep),
+            FARTHEST_BEHIND..0 => return Ok(delays),
+            past_base => self.base + past_base as u64,
+        };
         let absolute = |range: &Range<u32>| offset + u64::from(range.start)..offset + u64::from(range.end);
         if ack.ranges.iter().map(|range| absolute(range).end).fold(offset, u64::max) > self.sent {
             return Err(OutOfStep);

@@ -262,7 +262,10 @@ impl Turns {
                 self.rung = usize::from(control.rung).min(self.schedule.ladder.len() - 1);
                 let Note { grant, wait, channel } = control.note;
                 let channel = channel.filter(|channel| channel.index() < self.schedule.channels);
-                hearing.note = Some(Note { grant, wait: wait.min(self.schedule.longest_wait), channel });
+                // The follower waits only for airtime.
+                let may_wait = self.station == Station::Rx || self.airtime.is_some();
+                let wait = if may_wait { wait.min(self.schedule.longest_wait) } else { Duration::ZERO };
+                hearing.note = Some(Note { grant, wait, channel });
                 (0, false)
             }
             Body::Data { offset, bytes } if self.session.is_joined_with(session) => {
