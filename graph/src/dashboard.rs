@@ -11,7 +11,10 @@ pub fn dashboard_setup(launch: &Launch) -> Result<Setup, LaunchError> {
     let mut setup = Setup::new(&launch.name, launch.metrics()?);
     let facts = [
         ("policy", launch.own_policy().unwrap_or_else(|| launch.policy.to_string())),
-        ("rendezvous", format!("{:?}", launch.rendezvous).to_lowercase()),
+        match launch.link.is_two_way() {
+            true => ("link", "two-way".into()),
+            false => ("rendezvous", format!("{:?}", launch.rendezvous).to_lowercase()),
+        },
         ("seed", launch.seed.to_string()),
     ];
     setup.facts = facts.map(|(label, value)| (label.into(), value)).into();

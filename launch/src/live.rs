@@ -63,10 +63,11 @@ impl Launch {
         Phy::with_mode(self.bandwidth, self.timing.frame, self.mode).map_err(|error| {
             let cause = match error {
                 PhyError::FrameTooShort { needed, .. } => format!(
-                    "a frame of {} is too short to hold a header at a bandwidth of {}; to launch it, \
+                    "a frame of {} is too short to hold a header at a bandwidth of {}; {}, \
                      phy.bandwidth must be at least {}",
                     format_duration(self.timing.frame),
                     self.bandwidth,
+                    if self.link.is_two_way() { "for a two-way link" } else { "to launch it" },
                     Hertz((needed.0 / 1e3).ceil() * 1e3),
                 ),
                 other => other.to_string(),

@@ -6,4 +6,5 @@ mod laws;
 mod refusals;
 mod traces;
 mod tun;
+mod two_way;
 mod values;

@@ -65,10 +65,9 @@ impl Schedule {
         let in_mode = |&mode: &Mode| phy.resized(mode, usize::MAX);
         let sturdier = Mode::CODED.iter().take_while(|&&mode| mode != phy.mode()).filter_map(in_mode);
         let control = sturdier.chain([phy]).find(|phy| phy.capacity() >= Control::MAX_BYTES);
-        let ladder = match link.two_way.is_some_and(|settings| settings.auto_mode) {
-            true => Mode::CODED.iter().filter_map(in_mode).collect(),
-            false => vec![phy],
-        };
+        let is_auto = link.two_way.is_some_and(|settings| settings.auto_mode);
+        let coded: Vec<_> = Mode::CODED.iter().filter_map(in_mode).collect();
+        let ladder = if is_auto && !coded.is_empty() { coded } else { vec![phy] };
         let symbols = |count| phy.symbol_rate().span_of(count);
         let room =
             timing.pu_allow.saturating_sub(timing.tx_mode + timing.rx_mode).min(symbols(MAX_REMAINING));

@@ -92,6 +92,12 @@ fn a_signal_leaks_mirrored_into_the_next_channels_only() {
 }
 
 #[test]
+fn a_hidden_sender_reaches_all_but_the_radio_that_it_is_hidden_from() {
+    let heard = |pair| impulse_response(CHANNEL, |settings| settings.hidden = vec![pair])[0].norm() > 0.5;
+    assert_eq!([(0, 1), (1, 0), (0, 2)].map(heard), [false, true, true]);
+}
+
+#[test]
 fn samples_are_held_back_until_every_other_radio_has_passed_them() {
     let mut air = Air::new(20.0);
     assert_eq!(air.ask(1, Op::Receive { frequency: CHANNEL, from: 0, count: 100, path: 0 }), []);

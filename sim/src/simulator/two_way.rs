@@ -170,7 +170,7 @@ impl TwoWayRun {
             if let Some((start, kind)) =
                 self.two_way.count(&mut self.tally, (*station, time, event), period_at)
             {
-                observer.span(channel, start, time, kind);
+                observer.span(channel, start, time, kind.at(*station));
             }
         }
     }

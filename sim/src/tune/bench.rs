@@ -287,6 +287,8 @@ fn work_per_s(launch: &Launch, sending: f64) -> Result<f64, SimError> {
     const STEP: f64 = 30.0;
     const PHASE: f64 = 12.0;
     const LEARNING: f64 = 8.0;
+    /// A two-way link's frames carry their bytes, which takes this much for each hertz.
+    const PACKETS: f64 = 0.3;
     /// The settings that are tried wait for more of the time than `generalized` does.
     const MORE_WAITING: f64 = 0.05;
     let phases = |model: &ChannelModel| {
@@ -310,5 +312,6 @@ fn work_per_s(launch: &Launch, sending: f64) -> Result<f64, SimError> {
     let (a_burst, a_window) = (a_burst + others, a_window + others);
     let searching = (1.0 - sending + MORE_WAITING) * a_window / window;
     let bursts = sending * (a_burst / burst + a_frame / timing.frame_period().as_secs_f64());
-    Ok((searching + bursts) * if launch.learn { LEARNING } else { 1.0 } + periods * STEP)
+    let packets = if launch.link.is_two_way() { PACKETS * launch.bandwidth.0 } else { 0.0 };
+    Ok((searching + bursts) * if launch.learn { LEARNING } else { 1.0 } + periods * STEP + packets)
 }

@@ -3,7 +3,9 @@
 mod airtime;
 mod best_fixed;
 mod episode;
+mod hidden;
 mod learning;
 mod planner;
 mod simulator;
+mod two_way;
 mod wideband;
