@@ -134,7 +134,9 @@ impl Leader {
         let (scan, hail) = (turns.schedule.scan(), self.call.hail);
         // Hails that go unanswered must not use up the airtime.
         let rest = hail.map_or(Duration::ZERO, |length| length.mul_f64(1.0 / turns.schedule.duty - 1.0));
-        let window = self.window_from(turns, now + rest.min(turns.schedule.longest_wait));
+        // Two links whose hails collide would otherwise repeat them in step for ever.
+        let jitter = hail.map_or(Duration::ZERO, |_| turns.schedule.turnaround().mul_f64(chance(turns, now)));
+        let window = self.window_from(turns, now + rest.min(turns.schedule.longest_wait) + jitter);
         self.hailed += hail.unwrap_or_default();
         // Where a turn is shorter than a scan, it takes several hails to be nearly sure.
         if hail.is_none_or(|length| length >= scan) || self.hailed >= 2 * scan {
@@ -194,6 +196,11 @@ fn rested(turns: &Turns) -> Time {
 /// As long as a scan. If no turn is, the length varies, so that hails and scans cannot stay out of step.
 fn hail_length(turns: &Turns, start: Time) -> Duration {
     let (scan, longest) = (turns.schedule.scan(), turns.schedule.longest_turn);
-    let chance = f64::from(hash(start.as_nanos().to_le_bytes())) / f64::from(u32::MAX);
-    if scan <= longest { scan } else { longest.mul_f64(1.0 - chance / 4.0) }
+    if scan <= longest { scan } else { longest.mul_f64(1.0 - chance(turns, start) / 4.0) }
+}
+
+/// A number from 0 to 1 that differs with the session and the time.
+fn chance(turns: &Turns, at: Time) -> f64 {
+    let bytes = turns.session.number.to_le_bytes().into_iter().chain(at.as_nanos().to_le_bytes());
+    f64::from(hash(bytes)) / f64::from(u32::MAX)
 }
