@@ -4,10 +4,15 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::{env, fs};
 
+use nix::sys::signal::Signal;
 use serde_json::Value;
 use tempfile::tempdir;
 
-use crate::harness::Process;
+use crate::harness::{Process, signal};
+use crate::namespaces::{isolated, listed};
+
+/// The heading from which the tutorial needs root.
+const TUNNEL: &str = "## 6. Carry IP over the link";
 
 fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
@@ -50,20 +55,35 @@ fn anchors(page: &Path) -> Vec<String> {
     prose(page).lines().filter(|line| line.starts_with('#')).map(anchor).collect()
 }
 
-#[test]
-fn the_tutorial_goes_from_a_capture_to_a_link_that_delivers_frames() {
+/// The tutorial's commands that anyone can run, and those that need root.
+fn tutorial() -> [Vec<String>; 2] {
+    let page = read(&root().join("docs/tutorial.md"));
+    <[&str; 2]>::from(page.split_once(TUNNEL).unwrap()).map(commands)
+}
+
+fn start(command: &str, folder: &Path) -> Process {
     let programs = Path::new(env!("CARGO_BIN_EXE_idlehop")).parent().unwrap();
     let path = format!("{}:{}", programs.display(), env::var("PATH").unwrap());
-    let folder = tempdir().unwrap();
-    let mut printed = String::new();
-    for command in commands(&read(&root().join("docs/tutorial.md"))) {
-        // With `exec`, a command that hangs is itself the process that is killed.
-        let mut shell = Command::new("sh");
-        shell.args(["-c", &format!("exec {command}")]).stdin(Stdio::null());
-        let (status, output) = Process::spawn(shell.env("PATH", &path).current_dir(&folder)).finish();
+    // With `exec`, a command that hangs is itself the process that is killed.
+    let mut shell = Command::new("sh");
+    shell.args(["-c", &format!("exec {command}")]).stdin(Stdio::null());
+    Process::spawn(shell.env("PATH", &path).current_dir(folder))
+}
+
+/// Runs each command to a good end, and gives all that they printed.
+fn run(commands: &[String], folder: &Path) -> String {
+    let run = |command: &String| {
+        let (status, output) = start(command, folder).finish();
         assert_eq!(status, Some(0), "{command}\n{output}");
-        printed += &output;
-    }
+        output
+    };
+    commands.iter().map(run).collect()
+}
+
+#[test]
+fn the_tutorial_goes_from_a_capture_to_a_link_that_delivers_frames() {
+    let ([commands, _], folder) = (tutorial(), tempdir().unwrap());
+    let printed = run(&commands, folder.path());
     let file = |name: &str| read(&folder.path().join(name));
 
     assert!(file("intervals.csv").starts_with("channel,start_s,end_s,state\n"));
@@ -78,6 +98,23 @@ fn the_tutorial_goes_from_a_capture_to_a_link_that_delivers_frames() {
     let summary: Value = serde_json::from_str(&file("first-run/summary.json")).unwrap();
     assert!(summary["frames_received"].as_u64() > Some(0), "{summary}");
     assert!(summary["switches"].as_u64() > Some(0), "{summary}");
+}
+
+#[test]
+#[ignore = "needs root, iproute2, ping and iperf3"]
+fn the_tutorial_ends_with_ping_and_tcp_across_the_tunnel() {
+    let ([_, commands], folder) = (tutorial(), tempdir().unwrap());
+    isolated(|| {
+        let mut launcher = start(&commands[0], folder.path());
+        launcher.await_line(" is up, with ");
+        launcher.await_line(" is up, with ");
+        let printed = run(&commands[1..], folder.path());
+        assert!(printed.contains("bytes from 10.77.0.2") && printed.contains("receiver"), "{printed}");
+
+        signal(launcher.child.id(), Signal::SIGINT);
+        let (status, log) = launcher.finish();
+        assert!(status == Some(0) && listed().is_empty(), "{log}");
+    });
 }
 
 #[test]

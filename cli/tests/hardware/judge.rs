@@ -10,11 +10,16 @@ use crate::placing::Placer;
 /// Rounding to samples, and a clock's drift over one burst.
 const SLACK: i64 = MS / 5;
 
-/// The windows that the transmitting station called `state`. Each is placed in true time by finding
-/// its samples in the device's log, so no time that idlehop reports is trusted.
+/// The windows that the transmitting station called `state`.
 pub fn windows(graph: &Graph, log: &Log, state: &str) -> Vec<Event> {
+    windows_of(graph, "tx", log, state)
+}
+
+/// Each window is placed in true time by finding its samples in the device's log, so no time that idlehop
+/// reports is trusted.
+fn windows_of(graph: &Graph, station: &str, log: &Log, state: &str) -> Vec<Event> {
     let mut placer = Placer::new(log);
-    let verdicts = graph.recorded("tx/sensing");
+    let verdicts = graph.recorded(&format!("{station}/sensing"));
     let called = |window: &serde_json::Value| {
         verdicts.iter().any(|verdict| verdict["start_ns"] == window["start_ns"] && verdict["state"] == state)
     };
@@ -23,7 +28,7 @@ pub fn windows(graph: &Graph, log: &Log, state: &str) -> Vec<Event> {
         let start = placer.start_of(&window).expect("a window's samples did not come from the device");
         Event { start, end: start + SENSE, frequency: window.frequency.0 as i64, ..Event::default() }
     };
-    graph.recorded("tx/iq").into_iter().filter(called).map(place).collect()
+    graph.recorded(&format!("{station}/iq")).into_iter().filter(called).map(place).collect()
 }
 
 /// The last of `windows` that ended before `burst`.
@@ -34,8 +39,8 @@ pub fn window_before<'a>(windows: &'a [Event], burst: &Event) -> &'a Event {
 
 /// By the logs alone: the station did transmit, each time soon after it took a whole window on that
 /// frequency, and never for longer than `pu_allow` over a primary user.
-fn assert_polite(lab: &Lab) {
-    let log = lab.log("tx");
+fn assert_polite(lab: &Lab, station: &str) {
+    let log = lab.log(station);
     let (bursts, runs, primaries) = (log.bursts(), log.runs(), lab.primary_bursts());
     assert!(!bursts.is_empty(), "nothing was transmitted");
     assert!(log.all("tx").all(|span| span.unsettled == 0), "it transmitted before its tuner had settled");
@@ -60,20 +65,25 @@ fn assert_polite(lab: &Lab) {
 /// A driver may read samples only to drop them, so the log alone cannot say which were judged. Here the
 /// recording gives each window's samples, and the log says where they truly came from.
 pub fn assert_safe(lab: &Lab, graph: &Graph) {
-    assert_safe_on(lab, graph, &["idle", "busy"]);
+    assert_safe_until(lab, graph, "tx", i64::MAX);
+}
+
+/// The same for either station, and for the bursts that began before the true time `until`.
+pub fn assert_safe_until(lab: &Lab, graph: &Graph, station: &str, until: i64) {
+    assert_safe_on(lab, graph, station, &["idle", "busy"], until);
 }
 
 /// For a resampled device, whose windows are placed by their noise. A busy one would match wherever the
 /// primary user's waveform repeats.
 pub fn assert_safe_resampled(lab: &Lab, graph: &Graph) {
-    assert_safe_on(lab, graph, &["idle"]);
+    assert_safe_on(lab, graph, "tx", &["idle"], i64::MAX);
 }
 
-fn assert_safe_on(lab: &Lab, graph: &Graph, states: &[&str]) {
-    assert_polite(lab);
-    let log = lab.log("tx");
-    let (idle, runs) = (windows(graph, &log, "idle"), log.runs());
-    for window in states.iter().flat_map(|state| windows(graph, &log, state)) {
+fn assert_safe_on(lab: &Lab, graph: &Graph, station: &str, states: &[&str], until: i64) {
+    assert_polite(lab, station);
+    let log = lab.log(station);
+    let (idle, runs) = (windows_of(graph, station, &log, "idle"), log.runs());
+    for window in states.iter().flat_map(|state| windows_of(graph, station, &log, state)) {
         let holds = |run: &Event| {
             run.frequency == window.frequency
                 && run.start - SLACK <= window.start
@@ -81,7 +91,7 @@ fn assert_safe_on(lab: &Lab, graph: &Graph, states: &[&str]) {
         };
         assert!(runs.iter().any(holds), "a verdict rests on broken or stale samples: {window:?}");
     }
-    for burst in log.bursts() {
+    for burst in log.bursts().into_iter().filter(|burst| burst.start < until) {
         let window = window_before(&idle, &burst);
         assert_eq!(window.frequency, burst.frequency, "{burst:?} follows {window:?}");
         assert!(burst.end <= window.end + PU_ALLOW + SLACK, "{burst:?} ends too long after {window:?}");

@@ -37,8 +37,12 @@ mod link;
 mod log;
 mod models;
 mod modules;
+#[allow(dead_code, reason = "the graph tests use the rest")]
+#[path = "../graph/namespaces.rs"]
+mod namespaces;
 mod placing;
 mod safety;
 mod sandbox;
 mod sensing;
 mod tools;
+mod tunnel;
