@@ -78,3 +78,9 @@ fn on_a_two_way_link_both_stations_keep_the_rules_and_account_for_every_packet()
     ];
     assert_reached(count, seen, &packets);
 }
+
+#[test]
+fn an_undisturbed_two_way_link_loses_no_frame() {
+    let count = schedules().div_ceil(20);
+    assert!(run_all(count, two_way::run_undisturbed).delivered as u64 > count);
+}

@@ -6,12 +6,13 @@ use std::time::Duration;
 
 use idlehop_csa::Time;
 use idlehop_msgs::Station;
+use idlehop_proto::mac::Rendezvous;
 
 use crate::air::Air;
 use crate::common::Account;
 use crate::monitor::Seen;
 use crate::ring::Ring;
-use crate::schedule::{FAULTY, LONGEST_DELAY, Schedule};
+use crate::schedule::{Chances, FAULTY, LONGEST_DELAY, Schedule};
 
 /// The link has this long to recover and to empty its queues, beyond the last late message and any wait that it
 /// was advised. A channel on which the other station fell silent may be held for 64 bursts.
@@ -20,11 +21,27 @@ const RECOVERY: Duration = Duration::from_secs(180);
 const PACKETS: u64 = 2;
 
 pub fn run(seed: u64) -> Result<Seen, String> {
-    let (schedule, air) = (Schedule::draw_two_way(seed), Air::default());
+    run_schedule(&Schedule::draw_two_way(seed))
+}
+
+/// The same link with no faults and no primary users. It must lose no frame, or recovery could hide that it does.
+pub fn run_undisturbed(seed: u64) -> Result<Seen, String> {
+    let mut schedule = Schedule::draw_two_way(seed);
+    (schedule.chances, schedule.rendezvous) = (Chances::default(), Rendezvous::Cogmac);
+    schedule.primary_users.iter_mut().for_each(Vec::clear);
+    let seen = run_schedule(&schedule)?;
+    match [seen.resent, seen.cut_short, seen.refused] {
+        [0, 0, 0] => Ok(seen),
+        counts => Err(format!("{counts:?} frames were sent again, turns cut short and commands refused")),
+    }
+}
+
+fn run_schedule(schedule: &Schedule) -> Result<Seen, String> {
+    let air = Air::default();
     let station = |station| {
-        let mut ring = Ring::new(&schedule, station, &air, Vec::new());
+        let mut ring = Ring::new(schedule, station, &air, Vec::new());
         let recovered =
-            live(&mut ring, &schedule, &air).map_err(|cause| format!("at {station:?}, {cause}"))?;
+            live(&mut ring, schedule, &air).map_err(|cause| format!("at {station:?}, {cause}"))?;
         Ok::<_, String>((recovered, ring.monitor.seen, ring.packets))
     };
     let (tx, rx) = thread::scope(|scope| {
