@@ -94,8 +94,10 @@ impl Radio for Device<'_> {
 
     fn receive(&mut self, start: Time, buffer: &mut [Sample]) -> Result<Capture, RadioError> {
         let (rate, frequency, length) = (self.sample_rate(), self.frequency, buffer.len());
-        // Round times can lie half way between two samples. A stream that began there would slip to and fro.
-        let index = |time: Time| rate.samples_in(time - Time::ZERO + Duration::from_nanos(7)) as usize;
+        // Round times can lie half way between two samples. A stream that began there would slip to and fro, and
+        // lose a two-way link's densest frames.
+        let nudge = Duration::from_nanos(if self.schedule.link.two_way.is_some() { 7 } else { 0 });
+        let index = |time: Time| rate.samples_in(time - Time::ZERO + nudge) as usize;
         let (first, end) = (index(start), start + rate.span_of(length as u64));
         buffer.copy_from_slice(&NOISE[self.random.random_range(0..NOISE.len() - length)..][..length]);
         let mut add = |from: usize, to: usize, signal: &dyn Fn(usize) -> Sample| {

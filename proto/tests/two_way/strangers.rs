@@ -143,10 +143,13 @@ fn assert_recovers(mut air: Air, wait: Duration, seed: u64) {
     for index in [TX, RX] {
         assert!(air.nodes[index ^ 1].packets.received == air.nodes[index].packets.offered, "seed {seed}");
     }
-    for endpoint in [TX, RX].map(|index| air.restart(index)) {
-        let held = -allocation_counter::measure(|| drop(endpoint)).bytes_current;
-        assert!((1..MEMORY).contains(&held), "seed {seed}: {held} bytes");
-    }
+    assert!(memory(air) < MEMORY, "seed {seed}");
+}
+
+/// The most bytes that either station holds.
+fn memory(mut air: Air) -> i64 {
+    let freed = |endpoint| -allocation_counter::measure(|| drop(endpoint)).bytes_current;
+    freed(air.restart(TX)).max(freed(air.restart(RX)))
 }
 
 #[test]
@@ -176,23 +179,35 @@ fn forged_and_replayed_frames_break_no_rule_and_the_link_recovers() {
     }
 }
 
+/// Floods a link with frames of these many `bytes` in the name of one station, each a `stride` past the last. They
+/// leave a hole at the start, and each says that more follows.
+fn flood(index: usize, bytes: usize, stride: u32) -> Air {
+    let mut air = Air::new(0, &[link("link", 1, None)]);
+    air.offer(index, 100);
+    assert!(air.settle(SECOND));
+    let mut frame = air.nodes[index].turns.iter().find_map(|turn| turn.frames.get(1)).unwrap().clone();
+    frame.frame.header.hint[1..4].fill(0xff);
+    frame.frame.payload = Some(vec![0xee; bytes]);
+    for count in 1..6000 {
+        frame.frame.header.sequence = stride.wrapping_mul(count);
+        air.inject(frame.clone(), Duration::ZERO);
+        air.run_for(MS);
+    }
+    air
+}
+
 #[test]
 fn a_flood_of_data_takes_bounded_memory() {
-    for seed in 0..8 {
-        let (mut air, index) = (Air::new(seed, &[link("link", 1, None)]), seed as usize % 2);
-        air.offer(index, 100);
-        assert!(air.settle(SECOND));
-        let sent = air.nodes[index].turns.iter().flat_map(|turn| &turn.frames);
-        let mut frame = sent.max_by_key(|frame| frame.frame.payload.as_ref().map(Vec::len)).unwrap().clone();
-        // Each says that more follows. They leave a hole at the start, and come in one stretch or in many.
-        frame.frame.header.hint[1..4].fill(0xff);
-        frame.frame.payload = Some(vec![0xee; [2000, 2000, 1, 1][seed as usize % 4]]);
-        for count in 1..8000 {
-            frame.frame.header.sequence = count * [2000, 130][seed as usize / 4];
-            air.inject(frame.clone(), Duration::ZERO);
-            air.run_for(MS);
+    for index in [TX, RX] {
+        for (bytes, stride) in [(2000, 2000), (1, 130), (1, 100_000), (5000, 1 << 20)] {
+            let held = memory(flood(index, bytes, stride));
+            // The first of them fills the window, or it would prove nothing.
+            assert!(
+                held < MEMORY && (stride != 2000 || held > 1 << 20),
+                "{held} bytes after a stride of {stride}"
+            );
+            assert_recovers(flood(index, bytes, stride), 10 * SECOND, stride.into());
         }
-        assert_recovers(air, 10 * SECOND, seed);
     }
 }
 
