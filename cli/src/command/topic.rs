@@ -1,9 +1,13 @@
 //! `idlehop topic`: looks at a running graph's topics, and writes to them.
 
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+use idlehop_launch::Launch;
 use idlehop_launch::supervisor::launch_of;
-use idlehop_msgs::{AnyTopic, FORMAT, Inbox, topics};
+use idlehop_msgs::{AnyTopic, FORMAT, Inbox, MAX_PACKET, Station, topics};
 use serde_json::{Value, json};
 
 use crate::attach::{Attached, GraphArgs};
@@ -57,8 +61,11 @@ enum Action {
         #[arg(value_parser = find)]
         topic: AnyTopic,
         /// The message; for a payload, a string or a list of bytes
-        #[arg(value_name = "JSON", allow_hyphen_values = true)]
-        message: String,
+        #[arg(value_name = "JSON", allow_hyphen_values = true, required_unless_present = "file")]
+        message: Option<String>,
+        /// Send this file's bytes as one payload, in place of JSON
+        #[arg(long, value_name = "FILE", conflicts_with = "message")]
+        file: Option<PathBuf>,
     },
 }
 
@@ -78,7 +85,8 @@ fn find(name: &str) -> Result<AnyTopic, String> {
 pub fn run(args: Args) -> Result<(), Failure> {
     process::block_on(async {
         let bytes = match &args.action {
-            Action::Pub { topic, message } => encode(topic, message)?,
+            Action::Pub { topic, message: Some(message), .. } => encode(topic, message)?,
+            Action::Pub { topic, file: Some(file), .. } => read_payload(topic, file)?,
             _ => Vec::new(),
         };
         let graph = args.graph.attach().await?;
@@ -110,18 +118,49 @@ fn encode(topic: &AnyTopic, message: &str) -> Result<Vec<u8>, Failure> {
     }
 }
 
+/// The station that sends what is published on `topic`, if one does.
+fn sender(topic: &AnyTopic) -> Option<Station> {
+    [Station::Tx, Station::Rx].into_iter().find(|&station| topics::outgoing(station).name() == topic.name())
+}
+
+fn read_payload(topic: &AnyTopic, path: &Path) -> Result<Vec<u8>, Failure> {
+    let refuse = |cause: String| Err(Failure::Input(format!("--file {}: {cause}", path.display())));
+    if sender(topic).is_none() {
+        return refuse(format!("only tx/payload and rx/return take a file, and not {}", topic.name()));
+    }
+    let mut bytes = Vec::new();
+    match File::open(path).and_then(|file| file.take(MAX_PACKET as u64 + 1).read_to_end(&mut bytes)) {
+        Ok(..=MAX_PACKET) => Ok(bytes),
+        Ok(_) => refuse(format!("it has more than {MAX_PACKET} bytes: send it in parts")),
+        Err(cause) => refuse(cause.to_string()),
+    }
+}
+
+/// Refuses a payload that the MAC would drop. It would say so only in the launcher's log, or not at all.
+fn check_payload(launch: &Launch, station: Station, length: usize) -> Result<(), Failure> {
+    let (most, holder) = match launch.check_live() {
+        _ if launch.link.is_two_way() => (MAX_PACKET, "packet"),
+        _ if station == Station::Rx => {
+            let cause = "a one-way link sends nothing back: launch it with --set link.mode=two-way";
+            return Err(Failure::Input(cause.into()));
+        }
+        Ok(phy) => (phy.capacity(), "frame"),
+        Err(_) => return Ok(()),
+    };
+    if length > most {
+        return Err(Failure::Input(format!(
+            "the payload has {length} bytes, and a {holder} holds {most}: send it in parts"
+        )));
+    }
+    Ok(())
+}
+
 async fn publish(graph: &Attached, topic: &AnyTopic, bytes: Vec<u8>) -> Result<(), Failure> {
     let bus = graph.bus();
-    // The MAC would drop such a datagram, and say so only in the launcher's log.
-    if topic.name() == topics::tx_payload().name()
+    if let Some(station) = sender(topic)
         && let Ok(launch) = launch_of(&bus).await
-        && let Ok(phy) = launch.check_live()
-        && bytes.len() > phy.capacity()
     {
-        let (length, capacity) = (bytes.len(), phy.capacity());
-        return Err(Failure::Input(format!(
-            "the payload has {length} bytes, and a frame holds {capacity}: send it in parts"
-        )));
+        check_payload(&launch, station, bytes.len())?;
     }
     Ok(bus.put(topic, bytes)?)
 }

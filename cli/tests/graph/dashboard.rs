@@ -4,10 +4,11 @@ use std::io::{Read, Write};
 use std::net::{TcpListener, TcpStream};
 use std::process::{Command, Stdio};
 
+use idlehop_msgs::{Station, topics};
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
-use crate::harness::{GIVE_UP, Graph, LIGHT, Process, await_that, idlehop, launch_file};
+use crate::harness::{GIVE_UP, Graph, LIGHT, Process, TWO_WAY, await_that, idlehop, launch_file};
 
 const NAME: &str = r#"<script>"a"\"#;
 const AWKWARD_NAMES: &str = r#"
@@ -26,8 +27,8 @@ on = { kind = "exponential", mean = "200ms" }
 "#;
 
 /// A graph and its dashboard's `HOST:PORT`.
-struct Watched {
-    graph: Graph,
+pub struct Watched {
+    pub graph: Graph,
     address: String,
 }
 
@@ -38,7 +39,7 @@ struct Answer {
 }
 
 impl Watched {
-    fn launch(launch: &str, args: &[&str]) -> Self {
+    pub fn launch(launch: &str, args: &[&str]) -> Self {
         let mut graph = Graph::launch(launch, &[LIGHT, args]);
         let address = |line: &str| Some(line.split_once("http://")?.1.trim_end_matches('/').to_owned());
         let address = graph.launcher.await_map(address);
@@ -48,6 +49,23 @@ impl Watched {
     fn with_awkward_names() -> Self {
         let (file, _folder) = launch_file(AWKWARD_NAMES);
         Self::launch(&file, &["--dashboard", "0", "--duration", "1h"])
+    }
+
+    /// A two-way link that has had a packet acknowledged each way.
+    pub fn two_way() -> Self {
+        let mut watched = Self::launch("quick", &[TWO_WAY, &["--dashboard", "0"]].concat());
+        watched.graph.await_frames();
+        watched.graph.put([
+            (topics::outgoing(Station::Tx), &[1; 9000][..]),
+            (topics::outgoing(Station::Rx), &[2; 3000]),
+        ]);
+        for queue in ["tx/queue", "rx/queue"] {
+            watched.graph.echo(queue).await_json(|queue| queue["acknowledged"] == 1);
+        }
+        watched.await_state("both packets are counted", |state| {
+            state["summary"]["packets_delivered"] == 2 && state["summary"]["delay_s"].is_number()
+        });
+        watched
     }
 
     fn ask(&self, request: &str, headers: &[&str]) -> Answer {
@@ -67,7 +85,7 @@ impl Watched {
         self.ask(&format!("GET {path}"), &[&format!("Host: {}", self.address)])
     }
 
-    fn await_state(&self, what: &str, holds: impl Fn(&Value) -> bool) -> Value {
+    pub fn await_state(&self, what: &str, holds: impl Fn(&Value) -> bool) -> Value {
         let mut state = Value::Null;
         await_that(what, || {
             state = serde_json::from_str(&self.get("/state.json").body).unwrap();
@@ -76,7 +94,7 @@ impl Watched {
         state
     }
 
-    fn await_metrics(&self) -> String {
+    pub fn await_metrics(&self) -> String {
         self.await_state("frames have arrived", |state| {
             state["summary"]["frames_received"].as_u64() > Some(0)
         });
@@ -84,7 +102,7 @@ impl Watched {
     }
 
     /// Stops the graph, and gives the summaries that it published.
-    fn summaries(mut self) -> Vec<Value> {
+    pub fn summaries(mut self) -> Vec<Value> {
         self.graph.stop();
         self.graph.recorded("metrics/summary")
     }
@@ -211,8 +229,8 @@ fn an_address_beyond_loopback_comes_with_a_warning() {
 #[test]
 #[ignore = "needs promtool, from Debian's prometheus"]
 fn promtool_accepts_the_metrics() {
-    let watched = Watched::with_awkward_names();
-    for metrics in [watched.get("/metrics").body, watched.await_metrics()] {
+    let (watched, two_way) = (Watched::with_awkward_names(), Watched::two_way());
+    for metrics in [watched.get("/metrics").body, watched.await_metrics(), two_way.await_metrics()] {
         let mut promtool =
             Process::spawn(Command::new("promtool").args(["check", "metrics"]).stdin(Stdio::piped()));
         promtool.child.stdin.take().unwrap().write_all(metrics.as_bytes()).unwrap();
@@ -227,6 +245,7 @@ fn reads_as(text: &str, value: &Value) -> bool {
     let scale = match unit {
         "%" => 100.0,
         "ms" | "mJ" => 1e3,
+        "kbit/s" => 1e-3,
         _ => 1.0,
     };
     let digits = number.split_once('.').map_or(0, |(_, fraction)| fraction.len() as i32);
@@ -234,13 +253,43 @@ fn reads_as(text: &str, value: &Value) -> bool {
     shown.is_ok_and(|shown| (shown - value * scale).abs() <= 0.501 * 10_f64.powi(-digits))
 }
 
+fn browse(address: &str) -> Process {
+    let script = concat!(env!("CARGO_MANIFEST_DIR"), "/../view/browser/watch.js");
+    Process::spawn(Command::new("node").args([script, &format!("http://{address}/")]))
+}
+
+/// The browser has `seen` at `least` this many figures, which are those of one of the `summaries`.
+fn assert_figures(seen: &Value, least: usize, summaries: &[Value]) {
+    let figures = seen["figures"].as_object().unwrap();
+    let agrees = |summary: &Value| {
+        figures
+            .iter()
+            .all(|(key, text)| summary.get(key).is_some_and(|value| reads_as(text.as_str().unwrap(), value)))
+    };
+    assert!(figures.len() >= least && summaries.iter().any(agrees), "{figures:?} in none of {summaries:?}");
+}
+
+#[test]
+#[ignore = "needs Chromium, Node.js, and `npm ci` in view/"]
+fn in_a_browser_a_two_way_link_has_its_further_figures_and_a_one_way_run_may_follow() {
+    let watched = Watched::two_way();
+    let address = watched.address.clone();
+    let mut browser = browse(&address);
+    let seen = browser.await_json(Value::is_object);
+    assert_eq!([&seen["errors"], &seen["overflows"]], [&json!([]), &json!(false)]);
+    assert_figures(&seen, 27, &watched.summaries());
+
+    let _next = Watched::launch("quick", &["--dashboard", &address, "--set", "name=next"]);
+    assert_eq!(browser.await_json(Value::is_object), json!({ "next": "next", "errors": [] }));
+    assert_eq!(browser.finish().0, Some(0));
+}
+
 #[test]
 #[ignore = "needs Chromium, Node.js, and `npm ci` in view/"]
 fn in_a_browser_the_timeline_moves_the_numbers_match_and_the_next_run_shows() {
     let watched = Watched::with_awkward_names();
     let address = watched.address.clone();
-    let script = concat!(env!("CARGO_MANIFEST_DIR"), "/../view/browser/watch.js");
-    let mut browser = Process::spawn(Command::new("node").args([script, &format!("http://{address}/")]));
+    let mut browser = browse(&address);
     let seen = browser.await_json(Value::is_object);
     let summaries = watched.summaries();
 
@@ -250,13 +299,7 @@ fn in_a_browser_the_timeline_moves_the_numbers_match_and_the_next_run_shows() {
         [&json!(NAME), &json!(1), &json!(false)]
     );
     assert_eq!(seen["nodes"].as_array().unwrap().len(), 10);
-    let figures = seen["figures"].as_object().unwrap();
-    let agrees = |summary: &Value| {
-        figures
-            .iter()
-            .all(|(key, text)| summary.get(key).is_some_and(|value| reads_as(text.as_str().unwrap(), value)))
-    };
-    assert!(figures.len() >= 20 && summaries.iter().any(agrees), "{figures:?} in none of {summaries:?}");
+    assert_figures(&seen, 20, &summaries);
 
     let _next = Watched::launch("quick", &["--dashboard", &address, "--duration", "1h"]);
     assert_eq!(browser.await_json(Value::is_object), json!({ "next": "quick", "errors": [] }));

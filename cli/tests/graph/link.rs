@@ -72,6 +72,8 @@ fn bytes_published_on_one_side_come_out_on_the_other_once() {
     let refused = graph.tool(&["topic", "pub", "tx/payload", &too_long]).output().unwrap();
     let said = String::from_utf8_lossy(&refused.stderr);
     assert!(refused.status.code() == Some(2) && said.contains("2000 bytes"), "{refused:?}");
+    let back = graph.tool(&["topic", "pub", "rx/return", "hello"]).output().unwrap();
+    assert!(String::from_utf8_lossy(&back.stderr).contains("link.mode=two-way"), "{back:?}");
     graph.put([(topics::tx_payload(), too_long.as_bytes())]);
     graph.launcher.await_line("2000 bytes, and a frame holds");
     for message in ["\"héllo\"", "[0, 255]", "\"\""] {

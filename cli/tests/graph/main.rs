@@ -28,3 +28,4 @@ mod traces;
 mod tune;
 mod tunnel;
 mod tutorial;
+mod two_way;

@@ -88,8 +88,8 @@ fn malformed_and_senseless_messages_are_counted_and_kill_no_node() {
         [b"", b"{\"format\": 2}", &[1, 253, 255, 255, 255, 255, 255, 255, 255, 255], b"\xff\xfe"];
     graph.put(topics::all().iter().flat_map(|topic| garbage.map(|bytes| (topic.clone(), bytes))));
 
-    // The recorder alone reads every topic but the two payloads and the four of samples.
-    let least = 4 * (topics::all().len() as u64 - 6);
+    // The recorder alone reads every topic but the six of plain bytes and the four of samples.
+    let least = 4 * (topics::all().len() as u64 - 10);
     let mut summaries = graph.echo("metrics/summary");
     let counted = summaries.await_json(|summary| summary["messages_malformed"].as_u64() >= Some(least));
     summaries.await_json(|summary| summary["frames_received"].as_u64() > counted["frames_received"].as_u64());

@@ -1,7 +1,8 @@
 //! What happened in a run, piece by piece, for whoever draws it.
 
 use idlehop_csa::{ChannelId, Occupancy, Time};
-use idlehop_msgs::Sensing;
+use idlehop_msgs::{Sensing, Station};
+use idlehop_radio::modem::Mode;
 
 /// One piece of a run. All its times are on one scale, which starts with the run.
 #[derive(Clone, Debug, PartialEq)]
@@ -13,6 +14,10 @@ pub enum Event {
     Belief(Time, Vec<f64>),
     /// What the transmitter's sensor measured in the window that ended then.
     Measured(Time, Sensing),
+    /// On a two-way link, a station sent a frame with this many bytes of packets, from the first time to the second.
+    Data(Station, Time, Time, Mode, u32),
+    /// On a two-way link, this many packets were acknowledged.
+    Acknowledged(Time, u32),
 }
 
 /// What takes up a channel.
@@ -33,13 +38,36 @@ pub enum SpanKind {
     Tuned,
     /// A frame arrives, or a copy of one.
     Received,
+    /// On a two-way link, `rx` sends a frame, clear of the primary user as far as is known.
+    SentBack,
+    /// It sends one that overlaps an ON time.
+    CollidedBack,
+    /// It waits one out.
+    WithheldBack,
+    /// A frame of its arrives at `tx`.
+    ReceivedBack,
+}
+
+impl SpanKind {
+    /// The same for an event of `station`'s, which on a two-way link may be about a frame on the way back.
+    #[must_use]
+    pub fn at(self, station: Station) -> Self {
+        match (station, self) {
+            (Station::Rx, Self::Sent) => Self::SentBack,
+            (Station::Rx, Self::Collided) => Self::CollidedBack,
+            (Station::Rx, Self::Withheld) => Self::WithheldBack,
+            (Station::Tx, Self::Received) => Self::ReceivedBack,
+            _ => self,
+        }
+    }
 }
 
 impl Event {
     /// When it began.
     pub fn start(&self) -> Time {
         match *self {
-            Self::Span(_, start, ..) | Self::Belief(start, _) | Self::Measured(start, _) => start,
+            Self::Span(_, start, ..) | Self::Data(_, start, ..) => start,
+            Self::Belief(at, _) | Self::Measured(at, _) | Self::Acknowledged(at, _) => at,
         }
     }
 
@@ -50,6 +78,10 @@ impl Event {
             Self::Span(channel, start, end, kind) => Self::Span(channel, since(start), since(end), kind),
             Self::Belief(at, p_idle) => Self::Belief(since(at), p_idle),
             Self::Measured(at, sensing) => Self::Measured(since(at), sensing),
+            Self::Data(station, start, end, mode, bytes) => {
+                Self::Data(station, since(start), since(end), mode, bytes)
+            }
+            Self::Acknowledged(at, packets) => Self::Acknowledged(since(at), packets),
         }
     }
 }

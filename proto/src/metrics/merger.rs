@@ -260,6 +260,17 @@ impl Merger {
                 (frame, SpanKind::Received)
             }
             Fact::TwoWay(station, event) => {
+                if let Some(events) = &mut self.events {
+                    events.extend(match event {
+                        MacEventKind::Sent { start, mode, bytes: bytes @ 1.., withheld: false, .. } => {
+                            Some(Event::Data(station, start, time, mode, bytes))
+                        }
+                        MacEventKind::Acknowledged { packets, .. } => {
+                            Some(Event::Acknowledged(time, packets))
+                        }
+                        _ => None,
+                    });
+                }
                 let (truth, unknown) = (self.truth.get(channel.index()), Truth::default());
                 let (period_at, received) = (|at| truth.unwrap_or(&unknown).period_at(at), tally.received);
                 let Some((start, kind)) = self.two_way.count(tally, (station, time, event), period_at) else {
@@ -269,7 +280,7 @@ impl Merger {
                 metrics.frames_sent += u64::from(kind == SpanKind::Sent) + collided;
                 metrics.frames_collided = metrics.frames_collided.map(|frames| frames + collided);
                 metrics.frames_received += tally.received - received;
-                (time - start, kind)
+                (time - start, kind.at(station))
             }
             Fact::Present => return,
         };

@@ -4,13 +4,14 @@ use std::time::Duration;
 
 use idlehop_csa::{ChannelId, Occupancy, Time, Timing};
 use idlehop_msgs::recording::Entry;
-use idlehop_msgs::{Activity, Encoding, Header, MacEvent, MacEventKind, Message, Summary};
+use idlehop_msgs::{Activity, Encoding, Header, MacEvent, MacEventKind, Message, Station, Summary};
 use idlehop_radio::Hertz;
+use idlehop_radio::modem::Mode;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use serde::Serialize;
 
-use super::{Energy, Ledger, Settings};
+use super::{Energy, Event, Ledger, Settings, SpanKind};
 
 fn ms(ms: u64) -> Time {
     Time::from_nanos(ms * 1_000_000)
@@ -163,8 +164,6 @@ proptest! {
 
 #[test]
 fn events_from_radios_with_clocks_of_their_own_are_placed_from_the_runs_start() {
-    use super::{Event, SpanKind};
-
     // As the run begins, the transmitter's clock reads 100 s and the receiver's 7 s.
     let messages = [
         ("graph/pong", "t", 100_000, r#""asked_ns":0,"slack_ns":0"#),
@@ -197,4 +196,94 @@ fn events_from_radios_with_clocks_of_their_own_are_placed_from_the_runs_start() 
         span(55, 255, SpanKind::Received),
     ];
     assert_eq!(ledger.events().collect::<Vec<_>>(), expected);
+}
+
+/// One exchange on channel 0, whose PU returns at 330 ms, in the second frame of the answer.
+fn exchange() -> [Vec<Entry>; 3] {
+    let event = |(time, event)| (time, MacEvent { channel: ChannelId(0), event });
+    let (mode, snr_db) = (Mode::QpskHalf, 20.0);
+    let sensed = |start| MacEventKind::Sensed { start: ms(start), state: Occupancy::Idle };
+    let sent = |sensed, start, bytes, resent| MacEventKind::Sent {
+        sensed: ms(sensed),
+        start: ms(start),
+        mode,
+        bytes,
+        resent,
+        withheld: false,
+    };
+    let heard =
+        |start, bytes| MacEventKind::Heard { start: ms(start), mode, bytes, duplicate: false, snr_db };
+    let acknowledged =
+        MacEventKind::Acknowledged { packets: 2, delay_ns: 500_000_000, longest_ns: 300_000_000 };
+    let tx = [
+        (40, sensed(0)),
+        (60, sent(40, 50, 0, false)),
+        (220, sent(40, 60, 1000, true)),
+        (220, MacEventKind::Burst { sensed: ms(40), start: ms(50), frames: 2, withheld: 0, sequence: 0 }),
+        (320, heard(280, 100)),
+        (320, MacEventKind::Delivered { packets: 1, bytes: 100 }),
+        (320, acknowledged),
+        (2000, MacEventKind::Waited),
+    ];
+    let rx = [
+        (60, heard(50, 0)),
+        (220, heard(60, 1000)),
+        (220, MacEventKind::Delivered { packets: 2, bytes: 1000 }),
+        (320, sent(270, 280, 100, false)),
+        (350, sent(270, 320, 50, false)),
+        (900, MacEventKind::GaveUp { packets: 1 }),
+        (2000, MacEventKind::Listened { start: ms(900) }),
+    ];
+    let activity = |(channel, busy, since, until)| {
+        (since, Activity { channel: ChannelId(channel), busy, since: ms(since), until: ms(until) })
+    };
+    let pu = [(0, false, 0, 330), (1, false, 0, 2000), (0, true, 330, 2000)];
+    [
+        entries("tx/mac", tx.map(event)),
+        entries("rx/mac", rx.map(event)),
+        entries("pu/activity", pu.map(activity)),
+    ]
+}
+
+#[test]
+fn a_two_way_links_metrics_have_the_values_worked_out_by_hand() {
+    let summary = summary(Settings { two_way: true, ..settings() }, &exchange().concat());
+    let link = summary.two_way.clone().unwrap();
+    assert_eq!(
+        (summary.frames_sent, summary.frames_received, summary.frames_collided),
+        (4, Some(3), Some(1))
+    );
+    assert_eq!((link.retransmissions, link.packets_delivered, link.packets_given_up), (1, 3, 1));
+    let figures = [
+        (link.goodput_forward_bps, 5000.0),
+        (link.goodput_return_bps, 500.0),
+        (summary.throughput_bps, 5500.0),
+        (summary.throughput, 0.2 / 1.6),
+        (link.delay_s, 0.25),
+        (link.longest_delay_s, 0.3),
+        (summary.longest_interference_s, 0.02),
+        (Some(summary.energy_j), 0.04 + 1.7 + 139.0),
+    ];
+    for (value, expected) in figures {
+        assert!((value.unwrap() - expected).abs() < 1e-9, "{expected}: {summary:?}");
+    }
+}
+
+#[test]
+fn the_frames_of_a_two_way_link_are_drawn_by_their_direction() {
+    let mut ledger = Ledger::with_events(Settings { two_way: true, ..settings() });
+    exchange().concat().iter().for_each(|entry| ledger.take(entry));
+    let events: Vec<Event> = ledger.events().collect();
+    let span = |start, end, kind| Event::Span(ChannelId(0), ms(start), ms(end), kind);
+    let expected = [
+        span(60, 220, SpanKind::Sent),
+        span(60, 220, SpanKind::Received),
+        span(280, 320, SpanKind::SentBack),
+        span(280, 320, SpanKind::ReceivedBack),
+        span(320, 350, SpanKind::CollidedBack),
+        Event::Data(Station::Rx, ms(320), ms(350), Mode::QpskHalf, 50),
+        Event::Acknowledged(ms(320), 2),
+    ];
+    assert!(expected.iter().all(|event| events.contains(event)), "{events:#?}");
+    assert_eq!(events.iter().filter(|event| matches!(event, Event::Data(..))).count(), 3);
 }

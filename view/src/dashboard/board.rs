@@ -4,10 +4,11 @@ use std::collections::HashMap;
 use std::time::Instant;
 
 use axum::body::Bytes;
-use idlehop_msgs::{Channels, Ending, Quality, Status, Summary};
+use idlehop_msgs::{Channels, Ending, MacEventKind, Quality, Station, Status, Summary};
+use idlehop_radio::modem::Mode;
 use serde::Serialize;
 
-use super::feed::{Body, Input};
+use super::feed::{Body, Input, topic_names};
 use super::health::{NodeState, Roster, TopicState, Traffic};
 use super::history::{History, Picture};
 use super::scale::Scale;
@@ -16,6 +17,15 @@ use super::{Setup, prometheus};
 
 /// The most symbols of a constellation that the page is sent.
 const MAX_POINTS: usize = 256;
+
+/// The latest of one direction of the link.
+#[derive(Default, Serialize)]
+struct Way {
+    /// The report of the station that hears it.
+    quality: Option<Quality>,
+    /// On a two-way link, the mode of its last frame with data. A report may be of a control frame.
+    data_mode: Option<Mode>,
+}
 
 pub(super) struct Board {
     setup: Setup,
@@ -28,7 +38,8 @@ pub(super) struct Board {
     traffic: Traffic,
     trend: Trend,
     summary: Option<Summary>,
-    quality: Option<Quality>,
+    /// From `tx` to `rx`, and back.
+    ways: [Way; 2],
     channels: Channels,
     /// How the run ended, and which machine said so.
     ending: Option<(Ending, String)>,
@@ -48,6 +59,7 @@ struct State<'a> {
     has_transmitter: bool,
     has_receiver: bool,
     has_pu: bool,
+    two_way: bool,
     is_replay: bool,
     begun: bool,
     ended: bool,
@@ -55,7 +67,7 @@ struct State<'a> {
     speed: f64,
     partial: bool,
     summary: Option<&'a Summary>,
-    quality: Option<&'a Quality>,
+    ways: &'a [Way; 2],
     trend: &'a [Totals],
     nodes: Vec<NodeState<'a>>,
     topics: Vec<TopicState<'a>>,
@@ -70,10 +82,10 @@ impl Board {
             timeline: History::new(&setup),
             reached: HashMap::new(),
             roster: Roster::new(&setup.nodes),
-            traffic: Traffic::new(),
+            traffic: Traffic::new(topic_names(&setup)),
             trend: Trend::default(),
             summary: None,
-            quality: None,
+            ways: Default::default(),
             channels: Channels::default(),
             ending: None,
             json: None,
@@ -96,6 +108,9 @@ impl Board {
         if self.setup.is_replay && matches!(input.body, Body::Mac(..) | Body::Activity(_)) {
             self.follow_loop(&input);
         }
+        if let Body::Mac(station, event) = input.body {
+            self.on_mac_event(station, event.event);
+        }
         match input.body {
             Body::Mac(..) | Body::Activity(_) | Body::Sensing(_) | Body::Belief(_) => self.scale.hold(input),
             Body::Ping => self.scale.on_ping(input.header.time, input.arrived),
@@ -106,14 +121,26 @@ impl Board {
                 self.trend.take(&summary);
                 self.summary = Some(*summary);
             }
-            Body::Quality(mut quality) => {
+            Body::Quality(station, mut quality) => {
                 quality.constellation.truncate(MAX_POINTS);
                 // The page cannot show a figure that is not a number.
                 let sum = f64::from(quality.snr_db) + quality.carrier_offset.0 + quality.ppm;
-                self.quality = sum.is_finite().then_some(*quality);
+                self.ways[usize::from(station == Station::Tx)].quality = sum.is_finite().then_some(*quality);
             }
             Body::Status(status) => self.on_status(status),
             Body::Unread => {}
+        }
+    }
+
+    fn on_mac_event(&mut self, station: Station, event: MacEventKind) {
+        match event {
+            MacEventKind::Sent { mode, bytes: 1.., .. } => {
+                self.ways[usize::from(station == Station::Rx)].data_mode = Some(mode);
+            }
+            MacEventKind::Acknowledged { packets, delay_ns, .. } => {
+                self.trend.on_acknowledged(packets, delay_ns)
+            }
+            _ => {}
         }
     }
 
@@ -174,6 +201,7 @@ impl Board {
             has_transmitter: settings.has_transmitter,
             has_receiver: settings.has_receiver,
             has_pu: settings.has_pu,
+            two_way: settings.two_way,
             is_replay: self.setup.is_replay,
             begun: self.timeline.has_begun(),
             ended: self.ending.is_some(),
@@ -184,7 +212,7 @@ impl Board {
             speed: self.traffic.speed(),
             partial: self.scale.is_partial(self.ticked),
             summary: self.summary.as_ref(),
-            quality: self.quality.as_ref(),
+            ways: &self.ways,
             trend: self.trend.points(),
             nodes: self.roster.states(self.ticked),
             topics: self.traffic.states(),

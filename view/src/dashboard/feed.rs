@@ -27,7 +27,8 @@ pub(super) enum Body {
     Activity(Activity),
     Sensing(Sensing),
     Belief(Belief),
-    Quality(Box<Quality>),
+    /// What this station hears.
+    Quality(Station, Box<Quality>),
     Summary(Box<Summary>),
     Channels(Channels),
     Health(Health),
@@ -38,9 +39,20 @@ pub(super) enum Body {
     Unread,
 }
 
-/// Every topic but those of samples.
-pub(super) fn topic_names() -> Vec<String> {
-    topics::all().iter().filter(|topic| !topic.carries_samples()).map(|topic| topic.name().into()).collect()
+/// Every topic of this link but those of samples.
+pub(super) fn topic_names(setup: &Setup) -> Vec<String> {
+    let all = topics::all().into_iter().filter(|topic| !topic.carries_samples());
+    let names = all.map(|topic| topic.name().to_owned());
+    names.filter(|name| setup.settings.two_way || !is_only_two_way(name)).collect()
+}
+
+fn is_only_two_way(name: &str) -> bool {
+    let (tx, rx) = (Station::Tx, Station::Rx);
+    let bytes =
+        [topics::outgoing(rx), topics::incoming(tx), topics::undelivered(tx), topics::undelivered(rx)];
+    let typed =
+        [topics::PEER.name(), topics::TX.quality.name(), topics::TX.queue.name(), topics::RX.queue.name()];
+    typed.contains(&name) || bytes.iter().any(|topic| topic.name() == name)
 }
 
 pub(super) struct Feed {
@@ -51,14 +63,15 @@ pub(super) struct Feed {
 
 impl Feed {
     pub fn subscribe(bus: &Bus, setup: &Setup) -> Result<Self, BusError> {
-        let unread = topic_names().into_iter().map(Some).collect();
+        let unread = topic_names(setup).into_iter().map(Some).collect();
         let mut feed = Self { inbox: Inbox::new(bus, QUEUE), unread };
         feed.read(&topics::TX.mac, |event| Body::Mac(Station::Tx, event))?;
         feed.read(&topics::RX.mac, |event| Body::Mac(Station::Rx, event))?;
         feed.read(&topics::ring(setup.leader().unwrap_or(Station::Tx)).sensing, Body::Sensing)?;
         feed.read(&topics::ACTIVITY, Body::Activity)?;
         feed.read(&topics::BELIEF, Body::Belief)?;
-        feed.read(&topics::QUALITY, |quality| Body::Quality(Box::new(quality)))?;
+        feed.read(&topics::TX.quality, |quality| Body::Quality(Station::Tx, Box::new(quality)))?;
+        feed.read(&topics::RX.quality, |quality| Body::Quality(Station::Rx, Box::new(quality)))?;
         feed.read(&topics::SUMMARY, |summary| Body::Summary(Box::new(summary)))?;
         feed.read(&topics::CHANNELS, Body::Channels)?;
         feed.read(&topics::HEALTH, Body::Health)?;

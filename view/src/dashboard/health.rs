@@ -7,7 +7,6 @@ use idlehop_msgs::{Header, Health, Kind, Station};
 use serde::Serialize;
 
 use super::Node;
-use super::feed::topic_names;
 
 /// A node beats twice a second. It is silent once it has missed this much while the others went on,
 const MISSED: Duration = Duration::from_secs(2);
@@ -112,8 +111,7 @@ pub(super) struct TopicState<'a> {
 }
 
 impl Traffic {
-    pub fn new() -> Self {
-        let names = topic_names();
+    pub fn new(names: Vec<String>) -> Self {
         Self { counts: vec![0; names.len()], names, recent: VecDeque::new() }
     }
 

@@ -13,6 +13,8 @@ use super::feed::Body;
 
 /// The most of each kind of mark. The primary users' lanes share twice this.
 const MAX_MARKS: usize = 4096;
+/// The most frames of each station of a two-way link. The page gets them joined into turns.
+const MAX_FRAMES: usize = 4 * MAX_MARKS;
 /// The most probabilities in the history of all beliefs together.
 const MAX_BELIEFS: usize = 16_384;
 /// A leader whose time falls back by more than this has started over.
@@ -62,6 +64,7 @@ fn code(state: Occupancy) -> u32 {
 
 pub(super) struct History {
     timing: Timing,
+    two_way: bool,
     history: Duration,
     /// When the run began, and how far its leader has come.
     origin: Option<Time>,
@@ -76,6 +79,10 @@ pub(super) struct History {
     sent: Marks,
     withheld: Marks,
     received: Marks,
+    /// On a two-way link, each frame that `tx` and `rx` have sent. They differ in length, so each has its mark.
+    frames: [Marks; 2],
+    withheld_back: Marks,
+    received_back: Marks,
     /// Where each station was tuned.
     tx: Marks,
     rx: Marks,
@@ -101,6 +108,10 @@ pub(super) struct Picture<'a> {
     withheld: Vec<Row>,
     collided: Vec<Row>,
     received: Vec<Row>,
+    sent_back: Vec<Row>,
+    withheld_back: Vec<Row>,
+    collided_back: Vec<Row>,
+    received_back: Vec<Row>,
     tx: Vec<Row>,
     rx: Vec<Row>,
     levels: Vec<Level>,
@@ -109,12 +120,14 @@ pub(super) struct Picture<'a> {
 
 impl History {
     pub fn new(setup: &Setup) -> Self {
-        Self::empty(setup.settings.timing, setup.history(), setup.settings.channels.len())
+        let settings = &setup.settings;
+        Self::empty(settings.timing, settings.two_way, setup.history(), settings.channels.len())
     }
 
-    fn empty(timing: Timing, history: Duration, channels: usize) -> Self {
+    fn empty(timing: Timing, two_way: bool, history: Duration, channels: usize) -> Self {
         Self {
             timing,
+            two_way,
             history,
             origin: None,
             now: Time::ZERO,
@@ -125,6 +138,9 @@ impl History {
             sent: Marks::default(),
             withheld: Marks::default(),
             received: Marks::default(),
+            frames: Default::default(),
+            withheld_back: Marks::default(),
+            received_back: Marks::default(),
             tx: Marks::default(),
             rx: Marks::default(),
             windows: VecDeque::new(),
@@ -149,7 +165,8 @@ impl History {
     pub fn rewind(&mut self) {
         let (origin, earlier) = (self.origin, self.covered());
         let now = origin.unwrap_or(Time::ZERO);
-        *self = Self { origin, now, earlier, ..Self::empty(self.timing, self.history, self.pu.len()) };
+        let empty = Self::empty(self.timing, self.two_way, self.history, self.pu.len());
+        *self = Self { origin, now, earlier, ..empty };
     }
 
     /// Takes a message of this `time`. `scale` turns its times into the run's.
@@ -159,6 +176,8 @@ impl History {
             Body::Mac(_, event) => match event.event {
                 MacEventKind::Sensed { start, .. }
                 | MacEventKind::Listened { start }
+                | MacEventKind::Sent { start, .. }
+                | MacEventKind::Heard { start, .. }
                 | MacEventKind::Burst { start, .. } => scale(start).min(time),
                 MacEventKind::Received { .. } => time - self.timing.frame,
                 _ => time,
@@ -205,6 +224,7 @@ impl History {
             (Station::Tx, MacEventKind::Sensed { state, .. }) => {
                 self.verdicts.0.push_back(Mark { value: code(state), ..mark });
             }
+            _ if self.two_way => self.on_turn(station, Mark { value: 1, ..mark }, event),
             (Station::Tx, MacEventKind::Burst { frames, withheld, .. }) => {
                 let runs = [(&mut self.sent, 0, frames), (&mut self.withheld, frames, withheld)];
                 for (track, before, value) in runs.into_iter().filter(|&(.., value)| value > 0) {
@@ -218,6 +238,36 @@ impl History {
             }
             _ => {}
         }
+    }
+
+    /// Takes an event of a two-way link, if it is about a `frame`.
+    fn on_turn(&mut self, station: Station, frame: Mark, event: MacEventKind) {
+        let (leads, slack) = (station == Station::Tx, self.turn_slack());
+        match event {
+            MacEventKind::Sent { withheld: false, .. } => self.frames[usize::from(!leads)].0.push_back(frame),
+            MacEventKind::Sent { .. } if leads => self.withheld.join(frame, slack),
+            MacEventKind::Sent { .. } => self.withheld_back.join(frame, slack),
+            MacEventKind::Heard { .. } if leads => self.received_back.join(frame, slack),
+            MacEventKind::Heard { .. } => self.received.join(frame, slack),
+            _ => {}
+        }
+    }
+
+    /// Frames that are no further apart than this are of one turn, since a window comes between two turns.
+    fn turn_slack(&self) -> Duration {
+        self.timing.inter_frame + self.timing.sense / 2
+    }
+
+    /// One station's turns, and the runs of their frames that overlap an ON time.
+    fn turns(&self, frames: &Marks) -> (Marks, Marks) {
+        let (mut turns, mut collided) = (Marks::default(), Marks::default());
+        for &frame in &frames.0 {
+            turns.join(frame, self.turn_slack());
+            if self.hits(frame, Frames::one(frame.start..frame.end)).next().is_some() {
+                collided.join(frame, self.timing.inter_frame + Duration::from_micros(1));
+            }
+        }
+        (turns, collided)
     }
 
     fn most_beliefs(&self) -> usize {
@@ -244,20 +294,22 @@ impl History {
     pub fn trim(&mut self) {
         let (horizon, most_beliefs) = (self.now - self.horizon(), self.most_beliefs());
         let most_periods = (2 * MAX_MARKS / self.pu.len().max(1)).max(64);
-        let Self { pu, verdicts, sent, withheld, received, tx, rx, .. } = self;
+        let Self {
+            pu, verdicts, sent, withheld, received, frames, withheld_back, received_back, tx, rx, ..
+        } = self;
         let lanes = pu.iter_mut().map(|lane| (lane, most_periods));
-        for (track, most) in lanes.chain([verdicts, sent, withheld, received, tx, rx].map(|t| (t, MAX_MARKS)))
-        {
+        let tracks = [verdicts, sent, withheld, received, withheld_back, received_back, tx, rx];
+        let frames = frames.iter_mut().map(|track| (track, MAX_FRAMES));
+        for (track, most) in lanes.chain(frames).chain(tracks.map(|track| (track, MAX_MARKS))) {
             self.crowded = self.crowded.max(forget(&mut track.0, |mark| mark.end, horizon, most));
         }
         forget(&mut self.windows, |window| window.0, horizon, MAX_MARKS);
         forget(&mut self.beliefs, |belief| belief.0, horizon, most_beliefs);
     }
 
-    /// The runs of a burst's frames that overlap an ON time.
-    fn collisions(&self, burst: Mark) -> impl Iterator<Item = Mark> {
+    /// The runs of a burst's `frames` that overlap an ON time.
+    fn hits(&self, burst: Mark, frames: Frames) -> impl Iterator<Item = Mark> {
         let lane = &self.pu[usize::from(burst.channel)].0;
-        let frames = Frames::new(burst.start, burst.value, &self.timing);
         // A message may claim more frames than fit before its own time, and those are not drawn.
         let lookup = move |at| {
             let ahead = lane.range(lane.partition_point(|on| on.end <= at)..);
@@ -282,16 +334,23 @@ impl History {
         let level = |&(time, s): &(Time, Sensing)| {
             (us(time), code(s.state), tenths(s.power_db), tenths(s.threshold_db), tenths(s.floor_db))
         };
+        let hits = |&burst: &Mark| self.hits(burst, Frames::new(burst.start, burst.value, &self.timing));
+        let [(turns, collided), (sent_back, collided_back)] =
+            self.frames.each_ref().map(|all| self.turns(all));
         Picture {
             now: us(self.now),
             history: self.history.as_micros().max(1) as u64,
             complete_from: us(self.crowded).max(0),
             pu: self.pu.iter().flat_map(|lane| lane.0.iter().map(row)).collect(),
             verdicts: rows(&self.verdicts),
-            sent: rows(&self.sent),
+            sent: self.sent.0.iter().chain(&turns.0).map(row).collect(),
             withheld: rows(&self.withheld),
-            collided: self.sent.0.iter().flat_map(|&burst| self.collisions(burst)).map(|m| row(&m)).collect(),
+            collided: self.sent.0.iter().flat_map(hits).chain(collided.0).map(|mark| row(&mark)).collect(),
             received: rows(&self.received),
+            sent_back: rows(&sent_back),
+            withheld_back: rows(&self.withheld_back),
+            collided_back: rows(&collided_back),
+            received_back: rows(&self.received_back),
             tx: rows(&self.tx),
             rx: rows(&self.rx),
             levels: self.windows.iter().map(level).collect(),

@@ -1,6 +1,6 @@
 //! The metrics in Prometheus's text format. A value that cannot be known is left out.
 
-use idlehop_msgs::{ChannelMetrics, Channels, Summary};
+use idlehop_msgs::{ChannelMetrics, Channels, Summary, TwoWaySummary};
 
 use super::health::{Condition, NodeState, TopicState};
 
@@ -33,6 +33,17 @@ const RUN: &[Metric<Summary>] = &[
     ("restarts_total", "Restarts of nodes.", |s| count(s.restarts)),
     ("clock_uncertainty_seconds", "The error of a converted time.", |s| Some(s.clock_uncertainty_s)),
     ("gap_seconds_total", "The wall time for which machines were silent.", |s| Some(s.gap_s)),
+];
+
+#[rustfmt::skip]
+const TWO_WAY: &[Metric<TwoWaySummary>] = &[
+    ("goodput_forward_bytes_per_second", "Delivered from tx to rx.", |s| Some(s.goodput_forward_bps? / 8.0)),
+    ("goodput_return_bytes_per_second", "Delivered from rx to tx.", |s| Some(s.goodput_return_bps? / 8.0)),
+    ("retransmissions_total", "Frames whose data had been sent before.", |s| count(s.retransmissions)),
+    ("packets_delivered_total", "Packets that were delivered, either way.", |s| count(s.packets_delivered)),
+    ("packets_given_up_total", "Packets that were given up, or met a full queue.", |s| count(s.packets_given_up)),
+    ("delay_seconds", "The mean time from queueing a packet to its acknowledgement.", |s| s.delay_s),
+    ("longest_delay_seconds", "The longest such time.", |s| s.longest_delay_s),
 ];
 
 #[rustfmt::skip]
@@ -86,6 +97,7 @@ pub(super) fn text(
     let graph = label("graph", graph);
     [
         families(RUN, summary.map_or(&[], std::slice::from_ref), |_| graph.clone()),
+        families(TWO_WAY, summary.map_or(&[], |summary| summary.two_way.as_slice()), |_| graph.clone()),
         families(CHANNEL, &channels.channels, |channel| {
             format!("{graph},{}", label("channel", &channel.name))
         }),

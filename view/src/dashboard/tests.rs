@@ -9,7 +9,7 @@ use idlehop_msgs::{
 use idlehop_proto::Link;
 use idlehop_proto::metrics::{Energy, Settings};
 use idlehop_radio::Hertz;
-use idlehop_radio::modem::Phy;
+use idlehop_radio::modem::{Mode, Phy};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use serde_json::{Value, json};
@@ -34,10 +34,10 @@ struct Bench {
 
 impl Bench {
     fn new(channels: usize) -> Self {
-        Self::of(channels, false)
+        Self::of(channels, |_| {})
     }
 
-    fn of(channels: usize, is_replay: bool) -> Self {
+    fn of(channels: usize, change: fn(&mut Setup)) -> Self {
         let mut timing = Timing::default();
         [timing.frame, timing.inter_frame] = [FRAME_MS, PERIOD_MS - FRAME_MS].map(Duration::from_millis);
         let phy = Phy::new(Hertz(400e3), timing.frame).unwrap();
@@ -46,7 +46,7 @@ impl Bench {
         let energy = Energy { sense_w: 1.0, transmit_w: 1.0, idle_w: 1.0, switch_j: 1.0 };
         let mut setup = Setup::new("test", Settings::new(&link, names, energy));
         setup.nodes = ["one", "two"].map(|name| Node::new(name, Kind::Program, None, "local")).into();
-        setup.is_replay = is_replay;
+        change(&mut setup);
         let now = Instant::now();
         Self { board: Board::new(setup, now), now, queue: Vec::new() }
     }
@@ -169,7 +169,7 @@ fn a_run_that_starts_over_clears_the_timeline() {
 #[test]
 fn a_replay_keeps_its_speed_and_shows_one_pass_however_short_its_loop() {
     for ticks in [8, 2] {
-        let mut bench = Bench::of(1, true);
+        let mut bench = Bench::of(1, |setup| setup.is_replay = true);
         for step in (0..ticks).cycle().take(40) {
             bench.on("air", 0, step * 250, step * 250 + 9);
             bench.sensed("air", step * 250, 0);
@@ -238,4 +238,54 @@ fn all_clients_of_one_tick_share_one_answer() {
     assert_eq!(first.as_ptr(), bench.board.json().as_ptr());
     bench.pass(250);
     assert_ne!(first.as_ptr(), bench.board.json().as_ptr());
+}
+
+#[test]
+fn a_two_way_link_shows_each_stations_turns_their_collisions_and_the_mode_of_their_data() {
+    let mut bench = Bench::of(1, |setup| setup.settings.two_way = true);
+    let (control, data) = ((Mode::BpskHalf, 0), (Mode::Qam16Half, 500));
+    bench.sensed("air", 0, 0);
+    bench.on("air", 0, 110, 500);
+    let frames = [
+        (Station::Tx, 10, 12, control),
+        (Station::Tx, 15, 30, data),
+        (Station::Rx, 100, 102, control),
+        (Station::Rx, 105, 120, (Mode::QpskHalf, 300)),
+        (Station::Tx, 200, 202, control),
+    ];
+    for (station, start_ms, end_ms, (mode, bytes)) in frames {
+        let (sensed, start) = (ms(1), ms(start_ms));
+        let sent = MacEventKind::Sent { sensed, start, mode, bytes, resent: false, withheld: false };
+        bench.event("air", end_ms, station, 0, sent);
+        if end_ms < 110 {
+            let other = if station == Station::Tx { Station::Rx } else { Station::Tx };
+            let heard = MacEventKind::Heard { start, mode, bytes, duplicate: false, snr_db: 20.0 };
+            bench.event("air", end_ms, other, 0, heard);
+        }
+    }
+    let burst = MacEventKind::Burst { sensed: ms(1), start: ms(200), frames: 1, withheld: 0, sequence: 0 };
+    bench.event("air", 205, Station::Tx, 0, burst);
+
+    let state = bench.state();
+    let expected = [
+        ("sent", json!([[0, 10_000, 30_000, 2], [0, 200_000, 202_000, 1]])),
+        ("received", json!([[0, 10_000, 30_000, 2]])),
+        ("collided", json!([[0, 200_000, 202_000, 1]])),
+        ("sent_back", json!([[0, 100_000, 120_000, 2]])),
+        ("received_back", json!([[0, 100_000, 102_000, 1]])),
+        ("collided_back", json!([[0, 105_000, 120_000, 1]])),
+    ];
+    for (layer, rows) in expected {
+        assert_eq!(state["timeline"][layer], rows, "{layer}");
+    }
+    assert_eq!([0, 1].map(|way| &state["ways"][way]["data_mode"]), ["16qam-1/2", "qpsk-1/2"]);
+}
+
+#[test]
+fn only_a_two_way_link_has_metrics_for_its_topics() {
+    let topics = |mut bench: Bench| {
+        let metrics = String::from_utf8(bench.board.metrics().to_vec()).unwrap();
+        metrics.lines().filter(|line| line.starts_with("idlehop_topic_messages_total")).count()
+    };
+    assert_eq!([Bench::new(1), Bench::of(1, |setup| setup.settings.two_way = true)].map(topics), [23, 31]);
 }

@@ -33,7 +33,13 @@ pub(crate) enum Mark {
     Collided,
     Tuned,
     Received,
+    SentBack,
+    WithheldBack,
+    CollidedBack,
+    ReceivedBack,
     TunedShare,
+    Forward,
+    Return,
     Belief,
 }
 
@@ -51,6 +57,13 @@ impl Mark {
             Self::Collided => ("collided", "collision", "M5 0h6v14H5z"),
             Self::Tuned => ("rx", "receiver", "M0 6h16v2H0z"),
             Self::Received => ("rx", "received", "M0 4h16v6H0z"),
+            Self::SentBack => ("rx", "answer", "M0 3h16v8H0z"),
+            Self::WithheldBack => ("withheld", "answer withheld", "M1 3h14v8H1z"),
+            // Its row tells it from the other.
+            Self::CollidedBack => Self::Collided.looks(),
+            Self::ReceivedBack => ("sent", "answer received", "M0 5h16v4H0z"),
+            Self::Forward => ("sent", "tx to rx", "M0 1h16v6H0z"),
+            Self::Return => ("rx", "rx to tx", "M0 7h16v6H0z"),
             Self::TunedShare => ("rx-share", "receiver", "M0 9l5-4l6 4l5-4"),
             Self::Belief => ("belief", "idle probability, from 0 to 1", "M0 11q5-8 16-8"),
         }
@@ -68,6 +81,11 @@ impl Mark {
             Self::Collided => (28, 76),
             Self::Tuned => (86, 89),
             Self::Received => (82, 93),
+            Self::SentBack | Self::WithheldBack => (74, 100),
+            Self::CollidedBack => (68, 100),
+            Self::ReceivedBack => (47, 57),
+            Self::Forward => (12, 48),
+            Self::Return => (52, 88),
             Self::Pu | Self::TunedShare | Self::Belief => (0, 100),
         }
     }
@@ -176,7 +194,8 @@ impl Timeline {
                  {words}</span>"
             )
         };
-        let keys: String = marks.into_iter().map(key).collect();
+        let is_repeat = |&mark: &Mark| mark == Mark::CollidedBack && marks.contains(&Mark::Collided);
+        let keys: String = marks.iter().copied().filter(|mark| !is_repeat(mark)).map(key).collect();
 
         let (unit, label) = time_unit(self.end);
         let mut ticks = Axis::linear(label).scale([0.0, self.end / unit].into_iter(), 10.0).ticks;

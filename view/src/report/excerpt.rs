@@ -46,6 +46,10 @@ fn mark(kind: SpanKind) -> Option<Mark> {
         SpanKind::Withheld => Mark::Withheld,
         SpanKind::Tuned => Mark::Tuned,
         SpanKind::Received => Mark::Received,
+        SpanKind::SentBack => Mark::SentBack,
+        SpanKind::CollidedBack => Mark::CollidedBack,
+        SpanKind::WithheldBack => Mark::WithheldBack,
+        SpanKind::ReceivedBack => Mark::ReceivedBack,
         _ => return None,
     })
 }
@@ -71,7 +75,8 @@ impl Excerpt {
 
     /// Keeps `event`, if it begins in the stretch.
     pub fn take(&mut self, event: Event) {
-        if event.start() < Time::ZERO + self.length {
+        let is_drawn = !matches!(event, Event::Data(..) | Event::Acknowledged(..));
+        if is_drawn && event.start() < Time::ZERO + self.length {
             self.numbers += numbers(&event);
             self.events.push(event);
         }

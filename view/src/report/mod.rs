@@ -5,6 +5,7 @@
 
 mod compare;
 mod excerpt;
+mod modes;
 mod overview;
 mod page;
 mod progress;
@@ -14,11 +15,12 @@ mod summary;
 use std::time::Duration;
 
 use idlehop_msgs::recording::Entry;
-use idlehop_msgs::{Channels, NodeInfo, Summary};
+use idlehop_msgs::{Channels, NodeInfo, Station, Summary};
 use idlehop_proto::metrics::{Ledger, Settings, Traffic};
 
 pub use self::compare::Comparison;
 pub use self::excerpt::Excerpt;
+use self::modes::Modes;
 use self::overview::Overview;
 use self::progress::Progress;
 use self::quality::Reception;
@@ -52,7 +54,9 @@ struct Pictures {
     excerpt: Excerpt,
     overview: Overview,
     progress: Progress,
-    reception: Reception,
+    modes: Modes,
+    /// At `rx`, and on a two-way link at `tx`.
+    receptions: Vec<Reception>,
 }
 
 /// All that the pages show of one run.
@@ -72,13 +76,18 @@ impl Reading {
         let (timing, names) = (settings.timing, settings.channels.iter().map(|channel| channel.0.clone()));
         let excerpt = Excerpt::new(&timing, names);
         let overview = Overview::new(settings.channels.len(), excerpt.length());
+        let receptions = match settings.two_way {
+            true => vec![Reception::at(Station::Rx), Reception::at(Station::Tx)],
+            false => vec![Reception::default()],
+        };
         Self {
             ledger: Ledger::with_events(settings),
             pictures: Pictures {
                 excerpt,
                 overview,
                 progress: Progress::new(timing.pu_allow),
-                reception: Reception::default(),
+                modes: Modes::default(),
+                receptions,
             },
             pu_allow: timing.pu_allow,
             logged_ns: None,
@@ -89,15 +98,19 @@ impl Reading {
     pub fn take(&mut self, entry: &Entry) {
         self.logged_ns.get_or_insert((entry.log_time_ns, 0)).1 = entry.log_time_ns;
         self.ledger.take(entry);
-        self.pictures.reception.take(entry, self.ledger.elapsed().as_secs_f64());
+        for reception in &mut self.pictures.receptions {
+            reception.take(entry, self.ledger.elapsed().as_secs_f64());
+        }
         self.draw();
     }
 
     fn draw(&mut self) {
-        let (Pictures { excerpt, overview, progress, .. }, elapsed) =
+        let (Pictures { excerpt, overview, progress, modes, .. }, elapsed) =
             (&mut self.pictures, self.ledger.elapsed());
         for event in self.ledger.events() {
             overview.take(&event, elapsed);
+            modes.take(&event);
+            progress.count(&event);
             excerpt.take(event);
         }
         if progress.is_due(elapsed) {

@@ -41,8 +41,8 @@ impl Mean {
 /// One channel in one bin.
 #[derive(Clone, Copy, Default)]
 struct Cell {
-    /// Seconds of the PU, clean frames, withheld frames, collided frames and the receiver.
-    seconds: [f64; 5],
+    /// Seconds of the PU, clean frames, withheld frames, collided frames, clean frames on the way back, and the receiver.
+    seconds: [f64; 6],
     belief: Mean,
 }
 
@@ -98,11 +98,16 @@ impl Overview {
         match event {
             _ if event.start() >= horizon => {}
             &Event::Span(channel, start, end, kind) if channel.index() < self.lanes => {
-                let all =
-                    [SpanKind::Pu, SpanKind::Sent, SpanKind::Withheld, SpanKind::Collided, SpanKind::Tuned];
-                if let Some(slot) = all.iter().position(|&one| one == kind) {
-                    self.spread(channel.index(), slot, start, end.min(horizon));
-                }
+                let slot = match kind {
+                    SpanKind::Pu => 0,
+                    SpanKind::Sent => 1,
+                    SpanKind::Withheld | SpanKind::WithheldBack => 2,
+                    SpanKind::Collided | SpanKind::CollidedBack => 3,
+                    SpanKind::SentBack => 4,
+                    SpanKind::Tuned => 5,
+                    _ => return,
+                };
+                self.spread(channel.index(), slot, start, end.min(horizon));
             }
             Event::Belief(at, p_idle) => {
                 self.reach(*at).cells.iter_mut().zip(p_idle).for_each(|(cell, &p)| cell.belief.take(p));
@@ -148,15 +153,18 @@ impl Overview {
         let middle = |column: usize| column as f64 * step + length(column) / 2.0;
         for lane in 0..self.lanes {
             let cells = || columns.iter().map(|bin| bin.cells[lane]).enumerate();
-            let parts: Vec<[f64; 5]> =
+            let parts: Vec<[f64; 6]> =
                 cells().map(|(column, cell)| cell.seconds.map(|seconds| seconds / length(column))).collect();
-            let mut fill = |mark, between: fn(&[f64; 5]) -> (f64, f64)| {
+            let mut fill = |mark, between: fn(&[f64; 6]) -> (f64, f64)| {
                 shares.columns(lane, mark, step, &parts.iter().map(between).collect::<Vec<_>>());
             };
             fill(Mark::Pu, |&[pu, ..]| (1.0 - pu, 1.0));
             fill(Mark::Sent, |&[_, sent, ..]| (0.0, sent));
-            fill(Mark::Withheld, |&[_, sent, withheld, hit, _]| (sent + hit, sent + hit + withheld));
-            fill(Mark::Collided, |&[_, sent, _, hit, _]| (sent, sent + hit));
+            fill(Mark::SentBack, |&[_, sent, _, _, back, _]| (sent, sent + back));
+            fill(Mark::Withheld, |&[_, sent, withheld, hit, back, _]| {
+                (sent + back + hit, sent + back + hit + withheld)
+            });
+            fill(Mark::Collided, |&[_, sent, _, hit, back, _]| (sent + back, sent + back + hit));
             if parts.iter().any(|&[.., tuned]| tuned > 0.0) {
                 let tuned = parts.iter().enumerate().map(|(column, &[.., tuned])| (middle(column), tuned));
                 shares.curve(lane, Mark::TunedShare, tuned);

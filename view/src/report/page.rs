@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use idlehop_msgs::ChannelMetrics;
+use idlehop_msgs::{ChannelMetrics, TwoWaySummary};
 
-use super::summary::{or_dash, shortfall};
+use super::summary::{kilobits, or_dash, shortfall};
 use super::{Pictures, Run, Setup, lasting, summary_rows};
 use crate::html::{Cell, Page, Tone};
 use crate::number::counted;
@@ -16,23 +16,47 @@ impl Run {
     pub fn page(&self, warnings: &[String]) -> Page {
         let mut page = Page::new(&format!("Run of {}", self.setup.name));
         let value = |key| self.setup.value(key).unwrap_or("-");
+        let link = match self.summary.two_way {
+            Some(_) => format!("a two-way link in mode {}", value("phy.mode")),
+            None => format!("{} rendezvous", value("mac.rendezvous")),
+        };
         page.paragraph(&format!(
-            "{} of radio time under the policy {}, with {} rendezvous and seed {}.",
+            "{} of radio time under the policy {}, with {link} and seed {}.",
             lasting(self.summary.duration_s),
             value("belief.policy"),
-            value("mac.rendezvous"),
             value("seed"),
         ));
         for warning in warnings.iter().chain(&shortfall(&self.summary)) {
             page.warning(warning);
         }
-        page.tiles(self.headlines());
+        let packets = self.summary.two_way.iter().flat_map(|link| self.packet_headlines(link));
+        page.tiles(packets.chain(self.headlines()));
         self.pictures(&mut page);
         page.heading("Summary").facts(summary_rows(&self.summary));
         self.channels(&mut page);
         self.nodes(&mut page);
         self.setup.show(&mut page);
         page
+    }
+
+    fn packet_headlines(&self, link: &TwoWaySummary) -> [[String; 3]; 4] {
+        let goodput = |name: &str, bps, way: &str| [name.into(), or_dash(bps, kilobits), way.into()];
+        [
+            goodput("Goodput forward", link.goodput_forward_bps, "delivered from tx to rx"),
+            goodput("Goodput back", link.goodput_return_bps, "delivered from rx to tx"),
+            [
+                "Retransmissions".into(),
+                link.retransmissions.to_string(),
+                format!("{} given up", counted(link.packets_given_up, "packet", "packets")),
+            ],
+            [
+                "Packet delay".into(),
+                or_dash(link.delay_s, lasting),
+                link.longest_delay_s.map_or("none was acknowledged".into(), |longest| {
+                    format!("at most {}", lasting(longest))
+                }),
+            ],
+        ]
     }
 
     fn headlines(&self) -> [[String; 3]; 4] {
@@ -60,7 +84,7 @@ impl Run {
     }
 
     fn pictures(&self, page: &mut Page) {
-        let (Pictures { excerpt, overview, progress, reception }, end) =
+        let (Pictures { excerpt, overview, progress, modes, receptions }, end) =
             (&self.pictures, self.summary.duration_s);
         if end <= 0.0 {
             page.warning("No radio time was counted, so there is nothing to draw.");
@@ -82,7 +106,8 @@ impl Run {
             }
         }
         page.heading("Over time").figures(&progress.figures());
-        reception.show(page);
+        modes.show(page, end);
+        receptions.iter().for_each(|reception| reception.show(page));
         page.heading("The transmitter's sensor").figures(&power);
     }
 

@@ -1,7 +1,8 @@
-//! How well the receiver heard the transmitter: the figures of a whole run, its SNR over time, and a constellation.
+//! How well a station heard the other: the figures of a whole run, its SNR over time, and a constellation.
 
 use idlehop_msgs::recording::Entry;
-use idlehop_msgs::{Quality, topics};
+use idlehop_msgs::{Quality, Station, topics};
+use idlehop_radio::modem::Mode;
 
 use crate::html::Page;
 use crate::plot::timeline::time_unit;
@@ -14,6 +15,8 @@ const JOINED: usize = 4;
 
 #[derive(Default)]
 pub(super) struct Reception {
+    /// On a two-way link, the station that hears.
+    station: Option<Station>,
     /// Each with its place among all reports, and its time in seconds.
     kept: Vec<(u64, f64, Quality)>,
     reports: u64,
@@ -27,9 +30,14 @@ pub(super) struct Reception {
 }
 
 impl Reception {
-    /// Takes `entry` if it is the receiver's report, `seconds` into the run.
+    /// What `station` of a two-way link hears.
+    pub fn at(station: Station) -> Self {
+        Self { station: Some(station), ..Self::default() }
+    }
+
+    /// Takes `entry` if it is the station's report, `seconds` into the run.
     pub fn take(&mut self, entry: &Entry, seconds: f64) {
-        let ours = entry.topic == topics::QUALITY.name();
+        let ours = entry.topic == topics::ring(self.station.unwrap_or(Station::Rx)).quality.name();
         let Some(quality) = ours.then(|| serde_json::from_slice::<Quality>(&entry.json).ok()).flatten()
         else {
             return;
@@ -58,12 +66,21 @@ impl Reception {
 
     /// Adds its section, unless no frame was heard.
     pub fn show(&self, page: &mut Page) {
-        let Some((_, end, Quality { mode, .. })) = self.kept.last() else { return };
+        let Some((_, end, last)) = self.kept.last() else { return };
+        let in_mode =
+            |mode| self.kept.iter().map(|(.., quality)| quality).filter(move |one| one.mode == mode);
+        let (mut mode, mut heading, mut listener) = (last.mode, "Link quality".into(), "the receiver");
+        if let Some(station) = self.station {
+            // Control frames and data differ in mode, so the last frame says little.
+            mode = Mode::ALL.iter().copied().max_by_key(|&mode| in_mode(mode).count()).unwrap_or(mode);
+            listener = if station == Station::Tx { "tx" } else { "rx" };
+            heading = format!("Link quality at {listener}");
+        }
         let (sums, count) =
             if self.frames > 0 { (self.sums[0], self.frames) } else { (self.sums[1], self.damaged) };
         let [snr_db, offset_hz, ppm] = sums.map(|sum| sum / count.max(1) as f64);
         let facts = [
-            ("Mode", mode.to_string()),
+            (if self.station.is_some() { "Commonest mode" } else { "Mode" }, mode.to_string()),
             ("SNR", format!("{snr_db:.1} dB")),
             ("Carrier offset", format!("{:.2} kHz", offset_hz / 1e3)),
             ("The ppm that cancels it", format!("{ppm:.2}")),
@@ -73,10 +90,9 @@ impl Reception {
             ),
             ("Damaged frames", format!("{} of {}", self.damaged, self.frames + self.damaged)),
         ];
-        page.heading("Link quality").facts(facts.map(|(name, value)| (name.into(), value)));
+        page.heading(&heading).facts(facts.map(|(name, value)| (name.into(), value)));
 
-        let alike: Vec<_> =
-            self.kept.iter().map(|(.., quality)| quality).filter(|quality| quality.mode == *mode).collect();
+        let alike: Vec<_> = in_mode(mode).collect();
         let joined = alike.iter().rev().step_by(alike.len().div_ceil(JOINED));
         let points = joined.flat_map(|quality| quality.constellation.iter().take(256));
         let (unit, time) = time_unit(*end);
@@ -84,7 +100,7 @@ impl Reception {
         page.figures(&[
             constellation(&format!("Constellation of {mode}"), points.copied()),
             Plot::new(
-                "SNR at the receiver",
+                format!("SNR at {listener}"),
                 Axis::linear(time).including(0.0),
                 Axis::linear("SNR (dB)").including(0.0),
             )

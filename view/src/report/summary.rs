@@ -1,6 +1,6 @@
 //! A run's summary in words, the same on the terminal and in a page.
 
-use idlehop_msgs::Summary;
+use idlehop_msgs::{Summary, TwoWaySummary};
 
 use crate::number::counted;
 
@@ -21,10 +21,28 @@ pub(super) fn shortfall(summary: &Summary) -> Option<String> {
     ))
 }
 
+fn milliseconds(seconds: f64) -> String {
+    format!("{:.1} ms", seconds * 1e3)
+}
+
+pub(super) fn kilobits(bps: f64) -> String {
+    format!("{:.1} kbit/s", bps / 1e3)
+}
+
+fn two_way_rows(link: &TwoWaySummary) -> [(&'static str, String); 5] {
+    let delay = |(mean, longest)| format!("{}, and at most {}", milliseconds(mean), milliseconds(longest));
+    [
+        ("goodput, tx to rx", or_dash(link.goodput_forward_bps, kilobits)),
+        ("goodput, rx to tx", or_dash(link.goodput_return_bps, kilobits)),
+        ("packets delivered", format!("{}, and {} given up", link.packets_delivered, link.packets_given_up)),
+        ("retransmissions", counted(link.retransmissions, "frame", "frames")),
+        ("packet delay", or_dash(link.delay_s.zip(link.longest_delay_s), delay)),
+    ]
+}
+
 /// Each figure's name and value. Rare troubles are there only if they happened.
 pub fn summary_rows(summary: &Summary) -> Vec<(String, String)> {
     let s = summary;
-    let milliseconds = |seconds: f64| format!("{:.1} ms", seconds * 1e3);
     let mut rows = vec![
         ("radio time", format!("{:.2} s", s.duration_s)),
         ("frames sent", s.frames_sent.to_string()),
@@ -43,9 +61,12 @@ pub fn summary_rows(summary: &Summary) -> Vec<(String, String)> {
         (
             "throughput",
             or_dash(s.throughput.zip(s.throughput_bps), |(share, bps)| {
-                format!("{share:.3} of the time, {:.1} kbit/s", bps / 1e3)
+                format!("{share:.3} of the time, {}", kilobits(bps))
             }),
         ),
+    ];
+    rows.extend(s.two_way.iter().flat_map(two_way_rows));
+    rows.extend([
         ("switches", format!("{} ({:.2} a second)", s.switches, s.switches_per_s)),
         ("search delay", or_dash(s.search_delay_s, milliseconds)),
         ("longest interference", or_dash(s.longest_interference_s, milliseconds)),
@@ -58,7 +79,7 @@ pub fn summary_rows(summary: &Summary) -> Vec<(String, String)> {
             },
         ),
         ("restarts", s.restarts.to_string()),
-    ];
+    ]);
     let rare = [
         ("frames withheld (listen-only)", s.frames_withheld),
         ("messages malformed", s.messages_malformed),

@@ -4,7 +4,8 @@ use std::time::Duration;
 
 use idlehop_csa::{ChannelId, Occupancy};
 use idlehop_launch::Launch;
-use idlehop_msgs::{Activity, Bus, BusError, Inbox, MacEvent, MacEventKind, Summary, topics};
+use idlehop_msgs::{Activity, Bus, BusError, Inbox, MacEvent, MacEventKind, Station, Summary, topics};
+use idlehop_radio::modem::Mode;
 
 use super::console::Console;
 use crate::print;
@@ -36,6 +37,8 @@ pub struct Status<'a> {
     channels: Vec<ChannelStatus>,
     tx: Option<ChannelId>,
     rx: Option<ChannelId>,
+    /// On a two-way link, the modes in which `tx` and `rx` last sent data.
+    modes: [Option<Mode>; 2],
 }
 
 impl<'a> Status<'a> {
@@ -43,13 +46,15 @@ impl<'a> Status<'a> {
         let mut inbox = Inbox::new(bus, 1 << 14);
         inbox.subscribe(&topics::SUMMARY, |summary| Input::Summary(Box::new(summary.body)))?;
         inbox.subscribe(&topics::TX.mac, |event| Input::Tx(event.body))?;
-        if console.is_terminal() {
+        if console.is_terminal() || launch.link.is_two_way() {
             inbox.subscribe(&topics::RX.mac, |event| Input::Rx(event.body))?;
+        }
+        if console.is_terminal() {
             inbox.subscribe(&topics::BELIEF, |belief| Input::Belief(belief.body.p_idle))?;
             inbox.subscribe(&topics::ACTIVITY, |activity| Input::Activity(activity.body))?;
         }
         let channels = vec![ChannelStatus::default(); launch.channels.len()];
-        Ok(Self { launch, console, inbox, summary: None, channels, tx: None, rx: None })
+        Ok(Self { launch, console, inbox, summary: None, channels, tx: None, rx: None, modes: [None; 2] })
     }
 
     /// Shows the status for as long as it is polled.
@@ -63,7 +68,7 @@ impl<'a> Status<'a> {
                     let news = matches!(input, Input::Summary(_));
                     self.take(input);
                     if news && !terminal {
-                        self.console.line("status", &self.headline());
+                        self.console.line("status", &self.headline("  "));
                     }
                 }
             }
@@ -91,20 +96,44 @@ impl<'a> Status<'a> {
             }
             Input::Tx(MacEvent { channel, event }) => {
                 self.tx = Some(channel);
+                self.note_mode(Station::Tx, event);
                 if let (Some(status), MacEventKind::Sensed { state, .. }) =
                     (self.channels.get_mut(channel.index()), event)
                 {
                     status.verdict = Some(state);
                 }
             }
-            Input::Rx(event) => self.rx = Some(event.channel),
+            Input::Rx(MacEvent { channel, event }) => {
+                self.rx = Some(channel);
+                self.note_mode(Station::Rx, event);
+            }
         }
     }
 
-    fn headline(&self) -> String {
+    fn note_mode(&mut self, station: Station, event: MacEventKind) {
+        if let MacEventKind::Sent { mode, bytes: 1.., .. } = event {
+            self.modes[usize::from(station == Station::Rx)] = Some(mode);
+        }
+    }
+
+    /// The run's figures. Those of a two-way link's packets come after `parting`.
+    fn headline(&self, parting: &str) -> String {
         let Some(s) = &self.summary else { return "no metrics yet".into() };
+        let way = |bps: Option<f64>, mode: Option<Mode>| {
+            let mode = mode.map(|mode| format!(" ({mode})")).unwrap_or_default();
+            or_dash(bps, |bps| format!("{:.1}{mode}", bps / 1e3))
+        };
+        let packets = s.two_way.as_ref().map(|link| {
+            format!(
+                "{parting}kbit/s forward {}  back {}  resent {}  delay {}",
+                way(link.goodput_forward_bps, self.modes[0]),
+                way(link.goodput_return_bps, self.modes[1]),
+                link.retransmissions,
+                or_dash(link.delay_s, |seconds| format!("{:.0} ms", seconds * 1e3)),
+            )
+        });
         format!(
-            "{:.1} s  on {}  sent {}  received {}  switches {}  throughput {}",
+            "{:.1} s  on {}  sent {}  received {}  switches {}  throughput {}{}",
             s.duration_s,
             self.tx
                 .and_then(|channel| self.launch.channels.get(channel.index()))
@@ -113,6 +142,7 @@ impl<'a> Status<'a> {
             or_dash(s.frames_received, |frames| frames.to_string()),
             s.switches,
             or_dash(s.throughput, |share| format!("{share:.2}")),
+            packets.unwrap_or_default(),
         )
     }
 
@@ -136,7 +166,7 @@ impl<'a> Status<'a> {
         let rows: Vec<_> = self.channels.iter().enumerate().map(row).collect();
         format!(
             "\n{}\n{}",
-            self.headline(),
+            self.headline("\n"),
             print::table(&["channel", "frequency", "PU ", "verdict", "P(idle)", "link"], &rows)
         )
     }

@@ -1,4 +1,4 @@
-// The numbers of metrics/summary: four large ones with their course over the run, and the rest in a list.
+// The numbers of metrics/summary: a few large ones with their course over the run, and the rest in a list.
 
 /** @import { State, Summary, Totals } from "./state.js" */
 import { byId, element, fixed, plural, setText } from "./dom.js";
@@ -34,6 +34,35 @@ const TILES = [
 ];
 
 const MILLISECONDS = { scale: 1e3, digits: 1, unit: "ms" };
+const KILOBITS = { scale: 1e-3, digits: 1, unit: "kbit/s" };
+
+/** @type {Tile[]} */
+const TWO_WAY_TILES = [
+  {
+    title: "Goodput forward", key: "goodput_forward_bps", ...KILOBITS, rate: ["forward_bits", "duration_s"], top: 1e3,
+    note: () => "delivered from tx to rx, on average",
+  },
+  {
+    title: "Goodput back", key: "goodput_return_bps", ...KILOBITS, rate: ["return_bits", "duration_s"], top: 1e3,
+    note: () => "delivered from rx to tx, on average",
+  },
+  {
+    title: "Retransmissions", key: "retransmissions", rate: ["resent", "sent"], top: 0.1,
+    note: (s) => `${plural(s.packets_given_up ?? 0, "packet")} given up`,
+  },
+  {
+    title: "Packet delay", key: "delay_s", ...MILLISECONDS, rate: ["waited_s", "acknowledged"], top: 1e-9,
+    note: (s) => (s.longest_delay_s === null ? "No packet has been acknowledged" : `at most ${fixed(s.longest_delay_s * 1e3, 1)} ms`),
+  },
+];
+
+/** @type {Figure[]} */
+const TWO_WAY_TOTALS = [
+  { title: "Packets delivered", key: "packets_delivered" },
+  { title: "Packets given up", key: "packets_given_up" },
+  { title: "Longest packet delay", key: "longest_delay_s", ...MILLISECONDS },
+];
+
 /** @type {Figure[]} */
 const TOTALS = [
   { title: "Radio time counted", key: "duration_s", digits: 3, unit: "s" },
@@ -99,28 +128,39 @@ function drawCourse(canvas, trend, { rate: [over, under], top }) {
   pen.fill();
 }
 
-const updates = [
-  ...TILES.map((tile) => {
-    const [figure, canvas, note] = [element("p", "figure"), element("canvas"), element("p", "note")];
-    canvas.ariaHidden = "true";
-    canvas.title = "Its rate over the whole run, on a scale from 0";
-    byId("tiles").append(element("div", "card tile", element("h3", "", tile.title), figure, canvas, note));
-    const update = show(figure, tile);
-    return (/** @type {State} */ state) => {
-      update(state);
-      const recorded = state.nodes.some((node) => node.kind === "recorder");
-      setText(note, state.summary ? tile.note(state.summary) : recorded ? "No metrics yet" : "No recorder runs");
-      drawCourse(canvas, state.trend, tile);
-    };
-  }),
-  ...TOTALS.map((figure) => {
-    const value = element("dd");
-    byId("totals").append(element("div", "", element("dt", "", figure.title), value));
-    return show(value, figure);
-  }),
-];
+/** @param {Tile} tile */
+function addTile(tile) {
+  const [figure, canvas, note] = [element("p", "figure"), element("canvas"), element("p", "note")];
+  canvas.ariaHidden = "true";
+  canvas.title = "Its rate over the whole run, on a scale from 0";
+  byId("tiles").append(element("div", "card tile", element("h3", "", tile.title), figure, canvas, note));
+  const update = show(figure, tile);
+  return (/** @type {State} */ state) => {
+    update(state);
+    const recorded = state.nodes.some((node) => node.kind === "recorder");
+    setText(note, state.summary ? tile.note(state.summary) : recorded ? "No metrics yet" : "No recorder runs");
+    drawCourse(canvas, state.trend, tile);
+  };
+}
+
+/** @param {Figure} figure */
+function addTotal(figure) {
+  const value = element("dd");
+  byId("totals").append(element("div", "", element("dt", "", figure.title), value));
+  return show(value, figure);
+}
+
+/** @param {boolean} twoWay */
+function build(twoWay) {
+  for (const id of ["tiles", "totals"]) byId(id).replaceChildren();
+  const [tiles, totals] = twoWay ? [[...TWO_WAY_TILES, ...TILES], [...TOTALS, ...TWO_WAY_TOTALS]] : [TILES, TOTALS];
+  return { twoWay, updates: [...tiles.map(addTile), ...totals.map(addTotal)] };
+}
+
+let built = build(false);
 
 /** @param {State} state */
 export function showFigures(state) {
-  for (const update of updates) update(state);
+  if (state.two_way !== built.twoWay) built = build(state.two_way);
+  for (const update of built.updates) update(state);
 }

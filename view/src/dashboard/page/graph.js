@@ -25,7 +25,8 @@ function outputs({ kind, station }) {
     radio: [`${station}/radio/event`],
     sensor: [`${station}/sensing`],
     belief: ["tx/advice", "tx/belief"],
-    mac: [`${station}/radio/command`, `${station}/mac`, ...(station === "tx" ? ["tx/position"] : [])],
+    mac: [`${station}/radio/command`, `${station}/mac`, `${station}/queue`, ...(station === "tx" ? ["tx/position", "tx/peer"] : [])],
+    tun: [station === "tx" ? "tx/payload" : "rx/return"],
     pu: ["pu/activity"],
     recorder: ["metrics/summary", "metrics/channels", "graph/ping"],
   };
@@ -112,13 +113,14 @@ function ring(state, station, unplaced) {
 
 /** @param {State} state */
 export function showGraph(state) {
-  const shape = JSON.stringify(state.nodes.map(({ name, kind, station, machine }) => [name, kind, station, machine]));
+  const shape = JSON.stringify([state.two_way, state.nodes.map(({ name, kind, station, machine }) => [name, kind, station, machine])]);
   if (shape !== built.shape) {
     built = { shape, updates: [] };
     const unplaced = new Set(state.nodes);
     /** @type {(title: string, content: HTMLElement) => HTMLElement} */
     const group = (title, content) => element("div", "", element("h3", "", title), content);
-    const groups = /** @type {const} */ ([["tx", "Transmitter"], ["rx", "Receiver"]])
+    const [first, second] = state.two_way ? ["Station tx, which leads", "Station rx, which answers"] : ["Transmitter", "Receiver"];
+    const groups = /** @type {const} */ ([["tx", first], ["rx", second]])
       .filter(([station]) => state.nodes.some((node) => node.station === station))
       .map(([station, title]) => group(title, ring(state, station, unplaced)));
     const others = [...unplaced].map((node) => box(state, node));

@@ -4,7 +4,9 @@
 export type Row = [channel: number, start: number, end: number, value: number];
 /** Levels are tenths of a dBFS. */
 export type Level = [end: number, verdict: number, power: number | null, threshold: number | null, floor: number | null];
-export type Layer = "pu" | "verdicts" | "sent" | "withheld" | "collided" | "received" | "tx" | "rx";
+export type Frames = "sent" | "withheld" | "collided" | "received";
+/** Only a two-way link has frames on the way back. */
+export type Layer = "pu" | "verdicts" | Frames | `${Frames}_back` | "tx" | "rx";
 
 export interface Timeline extends Record<Layer, Row[]> {
   now: number;
@@ -21,6 +23,12 @@ export interface Totals {
   sent: number;
   collided: number | null;
   energy_j: number;
+  /** These five come only from a two-way link. */
+  forward_bits?: number | null;
+  return_bits?: number | null;
+  resent?: number;
+  acknowledged?: number;
+  waited_s?: number;
 }
 
 export interface GraphNode {
@@ -38,7 +46,7 @@ export interface GraphNode {
 /** The numbers of `metrics/summary`. */
 export type Summary = Record<string, number | null>;
 
-/** `rx/quality`. */
+/** `<station>/quality`. */
 export interface Quality {
   mode: string;
   frames: number;
@@ -50,6 +58,12 @@ export interface Quality {
   constellation: [i: number, q: number][];
 }
 
+/** One direction of the link. */
+export interface Way {
+  quality: Quality | null;
+  data_mode: string | null;
+}
+
 export interface State {
   name: string;
   facts: [label: string, value: string][];
@@ -58,6 +72,7 @@ export interface State {
   has_transmitter: boolean;
   has_receiver: boolean;
   has_pu: boolean;
+  two_way: boolean;
   is_replay: boolean;
   begun: boolean;
   ended: boolean;
@@ -65,7 +80,7 @@ export interface State {
   speed: number;
   partial: boolean;
   summary: Summary | null;
-  quality: Quality | null;
+  ways: [forward: Way, back: Way];
   trend: Totals[];
   nodes: GraphNode[];
   topics: { name: string; messages: number; per_s: number }[];

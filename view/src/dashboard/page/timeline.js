@@ -46,6 +46,12 @@ function withheld(pen, x, y, width, height) {
 }
 
 /** @type {Shape} */
+function withheldBack(pen, x, y, width, height) {
+  pen.strokeStyle = colours.received;
+  pen.strokeRect(x + 0.5, y + 0.5, width - 1, height - 1);
+}
+
+/** @type {Shape} */
 function collided(pen, x, y, width, height) {
   pen.fillStyle = colours.collided;
   pen.fillRect(x, y, width, height);
@@ -110,8 +116,8 @@ export function legend(id, entries) {
 }
 
 /** @param {State} state */
-export function showTimelineLegend({ has_pu, has_transmitter, has_receiver, timeline, summary }) {
-  const withholds = timeline.withheld.length > 0 || Boolean(summary?.frames_withheld);
+export function showTimelineLegend({ has_pu, has_transmitter, has_receiver, two_way, timeline, summary }) {
+  const withholds = timeline.withheld.length + timeline.withheld_back.length > 0 || Boolean(summary?.frames_withheld);
   legend("legend", [
     ["primary user", has_pu, (pen) => primary(pen, 0, 1, 18, 14)],
     ["idle", has_transmitter, (pen) => verdict(pen, 0, 12, 8, 4)],
@@ -122,6 +128,8 @@ export function showTimelineLegend({ has_pu, has_transmitter, has_receiver, time
     ["collision", has_transmitter && has_pu, (pen) => collided(pen, 4, 0, 12, 16)],
     ["receiver", has_receiver, (pen) => received(pen, 0, 7.5, 18, 1)],
     ["received", has_receiver, (pen) => received(pen, 0, 5.5, 18, 5)],
+    ["answer", two_way && has_receiver, (pen) => received(pen, 0, 3, 18, 10)],
+    ["answer received", two_way && has_transmitter, (pen) => sent(pen, 0, 5.5, 18, 5)],
   ]);
 }
 
@@ -193,6 +201,11 @@ export function drawTimeline(state, view) {
     bars(timeline.withheld, withheld, thin ? 0.25 : 0.34, 0.63);
     bars(timeline.sent, sent, thin ? 0.25 : 0.34, 0.63);
     bars(timeline.collided, collided, thin ? 0 : 0.25, thin ? 1 : 0.71);
+    // On the way back, each station takes the other's shapes, and keeps its own place and colour.
+    bars(timeline.received_back, sent, 0.425, 0.535);
+    bars(timeline.withheld_back, withheldBack, RX - 0.13, RX + 0.13);
+    bars(timeline.sent_back, received, RX - 0.13, RX + 0.13);
+    bars(timeline.collided_back, collided, thin ? 0 : RX - 0.2, 1);
     const size = Math.min(3.6, Math.max(2, height / 9), Math.max(2.4, width / 250));
     for (const [channel, , end, code] of visible(timeline.verdicts)) {
       verdict(pen, code, plot.x(end), channel * pitch + 0.14 * height, size);
