@@ -1,6 +1,7 @@
 """What makes an object a policy, and how each run gets one."""
 
 import copy
+import inspect
 from collections.abc import Callable
 from typing import Protocol, TypeAlias, cast
 
@@ -44,6 +45,11 @@ def name_of(policy: object) -> str:
 def for_one_of(runs: int, policy: PolicyLike) -> Policy:
     """The object that advises in one of so many `runs`. No run sees what another has done to it."""
     if not is_object(policy):
+        if callable(policy) and _needs_arguments(policy):
+            raise TypeError(
+                f"{name_of(policy)} needs arguments: give an object with a method advise(verdict), "
+                "or a class or function that makes one from no arguments"
+            )
         made = policy() if callable(policy) else policy
         if not is_object(made):
             raise TypeError(f"{made!r} is not a policy: it has no method advise(verdict)")
@@ -55,3 +61,12 @@ def for_one_of(runs: int, policy: PolicyLike) -> Policy:
             f"each run starts with a copy of the policy, and {name_of(policy)} cannot be copied ({cause}); "
             "give a function that makes one instead, or runs=1"
         ) from cause
+
+
+def _needs_arguments(make: Callable[..., object]) -> bool:
+    try:
+        inspect.signature(make).bind()
+    except (TypeError, ValueError) as refusal:
+        # A ValueError means that it has no signature to go by.
+        return isinstance(refusal, TypeError)
+    return False

@@ -75,6 +75,8 @@ def predict(
         seen: Verdicts, each applied to every channel, as in `[(0, "idle"), (1.5, "busy")]`.
         set: Keys to override.
     """
+    if not isinstance(policy, str | None):
+        raise TypeError(f"only a built-in policy has a belief to predict from, so give a name, not {policy!r}")
     verdicts = several(seen.items() if isinstance(seen, Mapping) else seen)
     arguments = flags(
         policy=policy,

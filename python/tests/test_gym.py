@@ -162,7 +162,7 @@ def test_an_environment_is_pickled_as_its_arguments() -> None:
     ("options", "words"),
     [
         ({"launch": "quik"}, "quick"),
-        ({"set": {"link.mode": "two-way"}}, "cannot step a two-way link"),
+        ({"launch": "tunnel"}, "tunnel: the environment cannot step a two-way link"),
         ({"baseline": "best"}, "there is no policy"),
         ({"duration": "1ms"}, "one sensing window"),
         ({"duration": -1}, "negative"),

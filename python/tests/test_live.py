@@ -27,7 +27,7 @@ def test_the_program_runs_the_demo_until_ctrl_c(program: list[str]) -> None:
     assert (launcher.returncode, json.loads(summary)["restarts"]) == (0, 0) and "Traceback" not in log
 
 
-@pytest.mark.parametrize("changes", [[], ["sensor.wideband=true"]])
+@pytest.mark.parametrize("changes", [[], ["sensor.wideband=true"], ["link.mode=two-way"]])
 def test_round_robin_gives_the_live_summary_of_the_built_in_one(round_robin: type, changes: list[str]) -> None:
     expected = idlehop.launch("quick", "round-robin", duration=3, seed=2, set=FAST + changes)
     assert expected["frames_received"] > 0 and expected["switches"] > 0

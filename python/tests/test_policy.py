@@ -29,7 +29,7 @@ class Always:
         return self.advice
 
 
-@pytest.mark.parametrize("launch", ["quick", "testbed", "crowded", "noisy", "replayed.launch.toml"])
+@pytest.mark.parametrize("launch", ["quick", "testbed", "crowded", "noisy", "tunnel", "replayed.launch.toml"])
 @pytest.mark.parametrize("changes", [[], ["mac.rendezvous=ideal"], ["sensor.wideband=true"]])
 @pytest.mark.usefixtures("replayed")
 def test_round_robin_gives_exactly_the_figures_of_the_built_in_one(
@@ -146,6 +146,11 @@ def test_what_is_no_policy_or_no_advice_is_a_type_error() -> None:
         idlehop.simulate("demo", Always(None))
     with pytest.raises(TypeError, match="no method advise"):
         idlehop.simulate("demo", object())
+    for unmade in (Always, lambda verdict: Send(1)):
+        with pytest.raises(TypeError, match="needs arguments: give an object with a method advise"):
+            idlehop.simulate("demo", unmade)
+    with pytest.raises(TypeError, match="only a built-in policy"):
+        idlehop.predict("demo", Always(Send(1)), at=1)
     with pytest.raises(TypeError):
         Send(2.5)
 
