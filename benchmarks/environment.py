@@ -1,6 +1,8 @@
 """Steps a second of the Gymnasium environment beside CartPole's, and what a policy in Python costs.
 
 pip install './python[gym]' && python3 benchmarks/environment.py
+
+Every case runs on one core. Times are CPU time, so that other work on the machine does not count.
 """
 
 import statistics
@@ -26,12 +28,12 @@ def single(name: str, **options: Any) -> Callable[[], float]:  # noqa: ANN401
     actions = [int(env.action_space.sample()) for _ in range(STEPS)]
 
     def speed() -> float:
-        start = time.perf_counter()
+        start = time.process_time()
         for action in actions:
             _, _, terminated, truncated, _ = env.step(action)
             if terminated or truncated:
                 env.reset()
-        return len(actions) / (time.perf_counter() - start)
+        return len(actions) / (time.process_time() - start)
 
     return speed
 
@@ -43,10 +45,10 @@ def vector(name: str, count: int) -> Callable[[], float]:
     actions = np.array([envs.action_space.sample() for _ in range(4000)])
 
     def speed() -> float:
-        start = time.perf_counter()
+        start = time.process_time()
         for row in actions:
             envs.step(row)
-        return actions.size / (time.perf_counter() - start)
+        return actions.size / (time.process_time() - start)
 
     return speed
 
@@ -62,9 +64,9 @@ class Hopper:
 
 
 def policy_speed() -> float:
-    policy, start = Hopper(), time.perf_counter()
+    policy, start = Hopper(), time.process_time()
     idlehop.simulate("quick", policy, duration=20_000, runs=1)
-    return policy.verdicts / (time.perf_counter() - start)
+    return policy.verdicts / (time.process_time() - start)
 
 
 def main() -> None:
