@@ -14,7 +14,7 @@ fn two_way(text: &str) -> Launch {
 fn frames_and_turns_that_are_too_short_are_refused_at_their_key() {
     let cases = [
         ("mac.frame = '100us'", "test:3: mac.frame", "for a two-way link, phy.bandwidth must be"),
-        ("mac.frame = '0.9ms'", "test:3: mac.frame", "control frame needs 33"),
+        ("mac.frame = '0.85ms'", "test:3: mac.frame", "control frame needs 15"),
         ("mac.frame = '6ms'\nmac.pu_allow = '9ms'", "test:4: mac.pu_allow", "may last only 6ms"),
     ];
     for (text, place, cause) in cases {

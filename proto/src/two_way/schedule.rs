@@ -24,7 +24,7 @@ const POLL_SHARE: f64 = 0.25;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Unfit {
     /// No control frame fits in `mac.frame`.
-    #[error("a frame holds {0} bytes, and a two-way link's control frame needs {max}", max = Control::MAX_BYTES)]
+    #[error("a frame holds {0} bytes, and a two-way link's control frame needs {least}", least = Control::LEAST_ROOM)]
     Frame(usize),
     /// A turn has no room for data.
     #[error("a turn may last {allowed:?}, and needs {needed:?} for its control frame and some data")]
@@ -64,7 +64,7 @@ impl Schedule {
         let (phy, timing) = (link.phy, link.timing);
         let in_mode = |&mode: &Mode| phy.resized(mode, usize::MAX);
         let sturdier = Mode::CODED.iter().take_while(|&&mode| mode != phy.mode()).filter_map(in_mode);
-        let control = sturdier.chain([phy]).find(|phy| phy.capacity() >= Control::MAX_BYTES);
+        let control = sturdier.chain([phy]).find(|phy| phy.capacity() >= Control::LEAST_ROOM);
         let is_auto = link.two_way.is_some_and(|settings| settings.auto_mode);
         let coded: Vec<_> = Mode::CODED.iter().filter_map(in_mode).collect();
         let ladder = if is_auto && !coded.is_empty() { coded } else { vec![phy] };

@@ -125,11 +125,15 @@ impl Turns {
             session: self.session.number,
         };
         let (bytes, copies) = match content {
-            Content::Data(_) => (control.payload(usize::MAX).len(), 1),
+            Content::Data(_) => (control.payload(control_slot.capacity()).len(), 1),
             Content::Hail(length) => {
                 let slot = self.schedule.hail_slot();
                 let period = (span(slot) + timing.inter_frame).as_nanos();
-                let bytes = if slot.mode().is_coded() { slot.capacity() } else { Control::MAX_BYTES };
+                let bytes = if slot.mode().is_coded() {
+                    slot.capacity()
+                } else {
+                    slot.capacity().min(Control::MAX_BYTES)
+                };
                 (
                     bytes,
                     length.as_nanos().div_ceil(period).min(longest_turn.as_nanos() / period).max(1) as usize,

@@ -76,6 +76,8 @@ pub(super) struct Note {
 
 impl Control {
     pub const MIN_BYTES: usize = 9;
+    /// A link's slot must hold this much: one range at least.
+    pub const LEAST_ROOM: usize = Self::MIN_BYTES + RANGE_BYTES;
     pub const MAX_BYTES: usize = Self::MIN_BYTES + MAX_RANGES * RANGE_BYTES;
 
     /// The shortest wait from `wait` up that a frame gives exactly, or else the longest.
