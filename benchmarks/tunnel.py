@@ -143,9 +143,10 @@ def ping(source: End, sink: End, seconds: float) -> str:
 
 
 @contextmanager
-def bulk(source: End, sink: End, seconds: float) -> Iterator[subprocess.Popen[str]]:
+def bulk(source: End, sink: End, seconds: float, congestion: str) -> Iterator[subprocess.Popen[str]]:
     """Runs iperf3, and gives its client."""
     client = ["iperf3", "--json", "--client", sink.address, "--port", PORT, "--time", str(round(seconds))]
+    client += ["--congestion", congestion]
     with sink.serving("iperf3", "--server", "--one-off", "--json", "--port", PORT), source.running(*client) as process:
         yield process
 
@@ -163,14 +164,14 @@ def pace(tunnel: Tunnel, since: float) -> str:
     return f"the air ran at {tunnel.stop()['duration_s'] / wall:.2f} of real time"
 
 
-def measure_ping(program: str, settings: list[str], seconds: float) -> None:
+def measure_ping(program: str, settings: list[str], seconds: float, congestion: str) -> None:
     start = time.monotonic()
     with launch(program, settings) as tunnel:
         for source, sink in WAYS:
             print(f"ping from {source.station}, idle: {ping(source, sink, seconds)}", flush=True)
         for source, sink in WAYS:
             for sender, receiver in WAYS:
-                with bulk(sender, receiver, seconds + 7) as client:
+                with bulk(sender, receiver, seconds + 7, congestion) as client:
                     # TCP has filled the queues by then.
                     time.sleep(2)
                     figures = ping(source, sink, seconds)
@@ -179,13 +180,13 @@ def measure_ping(program: str, settings: list[str], seconds: float) -> None:
         print(pace(tunnel, start))
 
 
-def measure_tcp(program: str, settings: list[str], seconds: float) -> None:
+def measure_tcp(program: str, settings: list[str], seconds: float, congestion: str) -> None:
     alone: dict[End, float] = {}
     for band, changes in [("no PU", [NO_PU]), ("the PUs", [])]:
         start = time.monotonic()
         with launch(program, settings + changes) as tunnel:
             for source, sink in WAYS:
-                with bulk(source, sink, seconds) as client:
+                with bulk(source, sink, seconds, congestion) as client:
                     rate = received_bps(client)
                 share = f", {rate / alone[source]:.0%} of that with none" if source in alone else ""
                 figures = f"{rate / 1e3:.0f} kbit/s, {rate / tunnel.bandwidth_hz():.2f} bit/s/Hz{share}"
@@ -229,14 +230,14 @@ def main() -> None:
     parser.add_argument("idlehop", nargs="?", default=RELEASE)
     parser.add_argument("--seconds", type=float, default=30, help="of each ping and each TCP transfer")
     parser.add_argument("--megabytes", type=float, default=5, help="of the file")
+    parser.add_argument("--congestion", default="cubic", help="iperf3's congestion control")
     parser.add_argument("--only", choices=["ping", "tcp", "file"])
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="goes to `idlehop launch`")
     args = parser.parse_args()
-    print("TCP's congestion control is", Path("/proc/sys/net/ipv4/tcp_congestion_control").read_text().strip())
     if args.only in (None, "ping"):
-        measure_ping(args.idlehop, args.set, args.seconds)
+        measure_ping(args.idlehop, args.set, args.seconds, args.congestion)
     if args.only in (None, "tcp"):
-        measure_tcp(args.idlehop, args.set, args.seconds)
+        measure_tcp(args.idlehop, args.set, args.seconds, args.congestion)
     if args.only in (None, "file"):
         measure_file(args.idlehop, args.set, round(args.megabytes * 1e6))
 
