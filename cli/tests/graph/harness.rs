@@ -18,7 +18,7 @@ pub const GIVE_UP: Duration = Duration::from_secs(180);
 
 /// `quick` with a quarter of the samples, which a debug build gets through sooner.
 pub const LIGHT: &[&str] = &["--set", "phy.bandwidth=100kHz"];
-/// A control frame does not fit in a frame of [`LIGHT`].
+/// A two-way link with half the samples of `quick`.
 pub const TWO_WAY: &[&str] =
     &["--set", "link.mode=two-way", "--set", "phy.mode=auto", "--set", "phy.bandwidth=200kHz"];
 pub const MAX_SPEED: &[&str] = &["--set", "air.speed=max"];
