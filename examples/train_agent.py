@@ -3,7 +3,7 @@
 pip install stable-baselines3 pandas
 python examples/train_agent.py [--launch quick] [--steps 300000]
 
-It takes about two minutes on one core, and saves the agent as agent.zip. `--steps 0` loads that instead of training.
+It takes about three minutes on one core, and saves the agent as agent.zip. `--steps 0` loads that instead of training.
 """
 
 # Stable-Baselines3 and PyTorch need not be installed where this file is type-checked.
@@ -23,10 +23,10 @@ from stable_baselines3.common.env_util import make_vec_env
 import idlehop
 from idlehop.gym import AgentPolicy, BandEnv
 
-RIVALS = ["generalized", "adaptive"]
+RIVALS = ["generalized", "adaptive", "round-robin"]
 # Training environment `i` has the seed `i`. The settings were chosen on `quick`, with other seeds than these.
 ENVIRONMENTS = 16
-TEST_SEEDS = range(2000, 2020)
+TEST_SEEDS = range(3000, 3020)
 
 
 class PaysForTime(gymnasium.Wrapper[Any, Any, Any, Any]):
@@ -34,6 +34,9 @@ class PaysForTime(gymnasium.Wrapper[Any, Any, Any, Any]):
 
     PPO discounts by steps, but a burst takes far longer than a sensing window. Without the charge, the agent would
     seek the most reward a step, not the most a second.
+
+    An action that the MAC overrules costs extra. The MAC then tries the next channel, and the agent would otherwise
+    learn to leave the choice to it.
     """
 
     def __init__(self, env: BandEnv, rate: float) -> None:
@@ -42,7 +45,8 @@ class PaysForTime(gymnasium.Wrapper[Any, Any, Any, Any]):
 
     def step(self, action: int) -> tuple[Any, SupportsFloat, bool, bool, dict[str, Any]]:
         observation, reward, terminated, truncated, info = self.env.step(action)
-        return observation, (float(reward) - self.rate * info["elapsed_s"]) / self.burst, terminated, truncated, info
+        bursts = (float(reward) - self.rate * info["elapsed_s"]) / self.burst
+        return observation, bursts - 0.2 * info["overruled"], terminated, truncated, info
 
 
 def play(launch: str, policy: str | AgentPolicy, seed: int) -> dict[str, float]:
