@@ -33,6 +33,8 @@ struct Rung {
     mode: Mode,
     bytes: usize,
     penalty_db: f32,
+    /// What it needed before the frames that are being judged.
+    expected_db: f32,
 }
 
 impl Rung {
@@ -50,7 +52,8 @@ pub(super) struct RateControl {
 
 impl RateControl {
     pub fn new(ladder: &[Phy]) -> Self {
-        let rung = |phy: &Phy| Rung { mode: phy.mode(), bytes: phy.capacity(), penalty_db: 0.0 };
+        let rung =
+            |phy: &Phy| Rung { mode: phy.mode(), bytes: phy.capacity(), penalty_db: 0.0, expected_db: 0.0 };
         Self { rungs: ladder.iter().map(rung).collect(), snrs_db: VecDeque::new(), unjudged: VecDeque::new() }
     }
 
@@ -62,10 +65,12 @@ impl RateControl {
 
     /// Takes the verdict on the window that followed those frames.
     pub fn on_verdict(&mut self, idle: bool) {
+        // Each frame is held to what was expected as the mode was chosen, so a turn that is lost whole weighs most.
+        self.rungs.iter_mut().for_each(|rung| rung.expected_db = rung.needed_db());
         for (mode, mut snr_db, intact) in self.unjudged.drain(..).filter(|_| idle) {
             for rung in &mut self.rungs {
                 rung.penalty_db = (rung.penalty_db - FORGIVEN_DB).max(0.0);
-                if rung.mode == mode && !intact && snr_db >= rung.needed_db() {
+                if rung.mode == mode && !intact && snr_db >= rung.expected_db {
                     rung.penalty_db += PENALTY_DB;
                     snr_db = snr_db.min(needed_db(mode)) - f32::EPSILON * 64.0;
                 }
