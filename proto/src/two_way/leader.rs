@@ -14,6 +14,8 @@ use crate::mac::{Overruled, Rendezvous, Sense, Step, Transmitter};
 
 /// The pause after an exchange, as a share of the longest, by how many before it in a row carried no data.
 const PAUSES: [f64; 3] = [0.0, 0.25, 1.0];
+/// A pause makes up for one part in this many of what an idle link has overspent, so one hail causes no long one.
+const INSTALMENTS: u32 = 8;
 
 /// Where the follower is listening, and the latest start of a turn that it will hear there.
 #[derive(Clone, Copy)]
@@ -44,6 +46,8 @@ pub(super) struct Leader {
     quiet: usize,
     /// For how long it has hailed on this channel in vain.
     hailed: Duration,
+    /// When the link will have earned the airtime of its turns with no data, under a duty limit.
+    earned: Time,
     /// The next window, and until when it is put off while there is nothing to send.
     next: (Sense, Time),
 }
@@ -59,6 +63,7 @@ impl Leader {
             call: Call::default(),
             quiet: 0,
             hailed: Duration::ZERO,
+            earned: Time::ZERO,
             next: (Sense { channel: turns.channel, start: Time::ZERO }, Time::ZERO),
         }
     }
@@ -100,7 +105,8 @@ impl Leader {
         let share = if had_data { 0.0 } else { PAUSES[self.quiet.min(PAUSES.len() - 1)] };
         let onward = self.transmitter.onward();
         let channel = onward.map(|(channel, _)| channel).filter(|&channel| channel != turns.channel);
-        let pause = if channel.is_none() { schedule.idle_pause().mul_f64(share) } else { Duration::ZERO };
+        let usual = if channel.is_none() { schedule.timing.timeout } else { Duration::ZERO };
+        let pause = usual.max(self.instalment(turns, start)).mul_f64(share);
         let grant = if frames < schedule.timing.n_frame() {
             u8::try_from(frames).unwrap_or(u8::MAX)
         } else {
@@ -109,7 +115,16 @@ impl Leader {
         let mut note = Note { grant, wait: onward.map_or(pause, |(_, at)| pause.max(at - start)), channel };
         let turn = turns.compose(sensed, content, &mut note);
         self.call = Call { note, pause, had_data, hail: (!is_expected).then_some(turn.end - turn.start) };
+        if !had_data {
+            let most = start + turns.schedule.longest_wait.saturating_mul(INSTALMENTS);
+            self.earned = most.min(self.earned.max(start) + turns.schedule.earning(turn.end - turn.start));
+        }
         Task::Send(turn)
+    }
+
+    /// The pause that leaves most of the allowed airtime for data.
+    fn instalment(&self, turns: &Turns, now: Time) -> Duration {
+        ((self.earned - now) / INSTALMENTS).min(turns.schedule.longest_wait)
     }
 
     /// The wait for the answer to a turn that was announced to stop at `end`.
@@ -144,7 +159,7 @@ impl Leader {
             self.holds.on_silence(turns.channel, hail.is_some(), start + turns.schedule.timing.sense);
             self.hailed = Duration::ZERO;
         }
-        self.plan(turns, window, Time::ZERO, now)
+        self.plan(turns, window, now + self.instalment(turns, now), now)
     }
 
     /// The window that the policy has asked for after the exchange, for a radio that is free from `ready`.

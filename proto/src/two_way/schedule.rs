@@ -17,8 +17,8 @@ const TAIL: u64 = 37;
 const LONGEST_ADVISED_WAIT: Duration = Duration::from_secs(60);
 /// The limits of the bytes that may be under way, past the first packet that is not acknowledged.
 const WINDOWS: [u64; 2] = [1 << 20, 1 << 23];
-/// While idle, polls take no more than this share of the airtime that is allowed.
-const POLL_SHARE: f64 = 0.25;
+/// While idle, polls and hails take no more than this share of the airtime that is allowed.
+const UPKEEP_SHARE: f64 = 0.25;
 
 /// Why a link's settings allow no exchange.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -159,11 +159,10 @@ impl Schedule {
         }
     }
 
-    /// The longest pause between the polls of an idle link.
-    pub(super) fn idle_pause(&self) -> Duration {
-        let frugal = self.block().as_secs_f64() / (self.duty * POLL_SHARE);
-        let frugal = if self.duty < 1.0 { Duration::from_secs_f64(frugal) } else { Duration::ZERO };
-        self.timing.timeout.max(frugal).min(self.longest_wait)
+    /// The time in which an idle link earns this much `airtime`. It is zero with no duty limit.
+    pub(super) fn earning(&self, airtime: Duration) -> Duration {
+        let seconds = if self.duty < 1.0 { airtime.as_secs_f64() / (self.duty * UPKEEP_SHARE) } else { 0.0 };
+        Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX).min(self.longest_wait)
     }
 
     /// The longest slot in the mode of `phy` that lasts no more than `length`.

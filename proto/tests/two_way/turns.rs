@@ -69,6 +69,28 @@ fn an_idle_link_sends_only_short_control_frames() {
 }
 
 #[test]
+fn an_idle_link_leaves_most_of_a_duty_limit_for_data() {
+    // A false alarm makes the leader change channel and hail. With one at each window, `rx` never answers.
+    for (duty, window, alarms) in [0.01, 0.1].into_iter().flat_map(|duty| {
+        [(60, [0.0, 0.0]), (60, [0.3, 0.0]), (3600, [0.3, 0.3]), (60, [0.0, 1.0])]
+            .map(|(window, alarms)| (duty, window, alarms))
+    }) {
+        let mut link = link("link", 4, None);
+        (link.airtime.duty_limit, link.airtime.duty_window) = (Some(duty), window * SECOND);
+        let mut air = Air::new(0, &[link]);
+        [air.nodes[TX].alarms, air.nodes[RX].alarms] = alarms;
+        air.run_for(2000 * SECOND);
+        let spent: Duration = air.nodes[TX].turns.iter().map(|turn| turn.end - turn.start).sum();
+        let share = spent.as_secs_f64() / (2000.0 * duty);
+        assert!((0.2..0.28).contains(&share), "{share} of {duty} with {alarms:?}");
+        if alarms == [0.0; 2] {
+            air.offer(TX, 100);
+            assert!(air.settle(100 * MS));
+        }
+    }
+}
+
+#[test]
 fn only_the_lost_frames_are_sent_again() {
     let mut air = joined(Some(Mode::Qam16Half));
     air.nodes[TX].loss = 0.1;
