@@ -27,6 +27,16 @@ pub async fn run(
     context.unless_stopped(serve(context, station, link, rendezvous)).await.unwrap_or(Ok(()))
 }
 
+/// Takes the payloads of `most` bytes or fewer, which is what a `holder` holds.
+fn up_to(most: usize, holder: &'static str) -> impl Fn(&[u8]) -> Result<Vec<u8>, Malformed> {
+    move |bytes| match bytes.len() {
+        length if length > most => {
+            Err(Malformed::because(format!("{length} bytes, and a {holder} holds {most}")))
+        }
+        _ => Ok(bytes.to_vec()),
+    }
+}
+
 async fn serve(
     context: &Context,
     station: Station,
@@ -44,14 +54,15 @@ async fn serve(
     } else if is_ideal {
         inputs.subscribe(&topics::POSITION, |position| Input::Position(position.body))?;
     }
-    if leads || two_way {
-        let (most, holder) = if two_way { (MAX_PACKET, "packet") } else { (link.phy.capacity(), "frame") };
-        datagrams.subscribe_bytes(&topics::outgoing(station), move |bytes| match bytes.len() {
-            length if length > most => {
-                Err(Malformed::because(format!("{length} bytes, and a {holder} holds {most}")))
-            }
-            _ => Ok(bytes.to_vec()),
-        })?;
+    let outgoing = topics::outgoing(station);
+    if two_way {
+        datagrams.subscribe_or_hand_back(
+            &outgoing,
+            topics::undelivered(station),
+            up_to(MAX_PACKET, "packet"),
+        )?;
+    } else if leads {
+        datagrams.subscribe_bytes(&outgoing, up_to(link.phy.capacity(), "frame"))?;
     }
     let (mut commands, mut events) = (bus.publisher(&ring.command)?, bus.publisher(&ring.mac)?);
     let mut positions = (leads && is_ideal).then(|| bus.publisher(&topics::POSITION)).transpose()?;
@@ -84,6 +95,10 @@ async fn serve(
                 }
                 Output::Datagram(bytes) => bus.put(&incoming, bytes)?,
                 Output::GivenUp(bytes) => bus.put(&undelivered, bytes)?,
+                Output::Stranger => tracing::warn!(
+                    "it hears another link, and ignores it; if that is the other station, give both the same \
+                     link.id and link.mode"
+                ),
                 Output::Refused { topic, cause } => bus.refuse(topic, cause),
                 other => return Err(NodeError::Other(format!("the MAC has no topic for {other:?}"))),
             }

@@ -100,6 +100,26 @@ fn packets_of_every_size_cross_both_ways_once_and_in_order_and_every_view_counts
 }
 
 #[test]
+fn a_packet_that_is_too_long_or_finds_no_room_is_handed_back() {
+    // No turn is acknowledged, so the queue holds its 4,096 packets and no more.
+    let mut graph =
+        Graph::launch("quick", &[TWO_WAY, &["--set", "air.snr=-20dB", "--set", "link.give_up=1h"]]);
+    graph.echo("tx/queue").await_json(|_| true);
+    let mut packets = vec![vec![7; MAX_PACKET + 1]];
+    packets.extend((0..6000_u32).map(|number| number.to_le_bytes().to_vec()));
+    graph.put(packets.iter().map(|packet| (topics::outgoing(Station::Tx), &packet[..])));
+    graph.echo("metrics/summary").await_json(|summary| {
+        let count = |name: &str| summary[name].as_u64().unwrap_or(0);
+        count("packets_given_up") + count("messages_dropped") >= 6000 - 4096
+    });
+    graph.stop();
+
+    let handed_back = recorded_packets(&graph, "tx/undelivered");
+    assert!(handed_back[0] == packets[0]);
+    assert_eq!(handed_back.len(), packets.len() - 4096);
+}
+
+#[test]
 fn the_dashboard_draws_both_stations_and_prometheus_has_the_recorders_figures() {
     let watched = Watched::two_way();
     watched.await_state("both stations' frames and reports show", |state| {

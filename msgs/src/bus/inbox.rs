@@ -41,7 +41,7 @@ impl<I: Send + 'static> Inbox<I> {
         topic: &Topic<T>,
         pick: impl Fn(Message<T>) -> Option<I> + Send + Sync + 'static,
     ) -> Result<(), BusError> {
-        self.feed(topic.name(), Box::new(move |bytes| Message::decode(bytes).map(&pick)))
+        self.feed(topic.name(), Box::new(move |bytes| Message::decode(bytes).map(&pick)), None)
     }
 
     /// Feeds the inbox with what `read` makes of the bytes on `topic`.
@@ -50,7 +50,17 @@ impl<I: Send + 'static> Inbox<I> {
         topic: &AnyTopic,
         read: impl Fn(&[u8]) -> Result<I, Malformed> + Send + Sync + 'static,
     ) -> Result<(), BusError> {
-        self.feed(topic.name(), Box::new(move |bytes| read(bytes).map(Some)))
+        self.feed(topic.name(), Box::new(move |bytes| read(bytes).map(Some)), None)
+    }
+
+    /// The same, but what it drops is published on `back`.
+    pub fn subscribe_or_hand_back(
+        &mut self,
+        topic: &AnyTopic,
+        back: AnyTopic,
+        read: impl Fn(&[u8]) -> Result<I, Malformed> + Send + Sync + 'static,
+    ) -> Result<(), BusError> {
+        self.feed(topic.name(), Box::new(move |bytes| read(bytes).map(Some)), Some(back))
     }
 
     /// Has `answer` take each message on `topic` on the thread that read it, which saves waking another.
@@ -72,20 +82,24 @@ impl<I: Send + 'static> Inbox<I> {
                 .unwrap_or_else(|_| Err(BusError(format!("the answer to {name} crashed")).into()))
                 .err())
         };
-        self.feed(topic.name(), Box::new(read))
+        self.feed(topic.name(), Box::new(read), None)
     }
 
-    fn feed(&mut self, topic: &str, read: Reader<I>) -> Result<(), BusError> {
+    fn feed(&mut self, topic: &str, read: Reader<I>, back: Option<AnyTopic>) -> Result<(), BusError> {
         let (sender, shared, name) =
             (self.sender.clone(), Arc::<Shared>::clone(&self.bus.shared), topic.to_owned());
-        let deliver = move |sample: zenoh::sample::Sample| match read(&sample.payload().to_bytes()) {
-            Ok(None) => {}
-            Ok(Some(input)) => {
-                if let Err(mpsc::error::TrySendError::Full(_)) = sender.try_send(input) {
-                    shared.count_dropped(&name);
-                }
+        let back = back.map(|back| (self.bus.clone(), back));
+        let deliver = move |sample: zenoh::sample::Sample| {
+            let bytes = sample.payload().to_bytes();
+            match read(&bytes).map(|input| input.map(|input| sender.try_send(input))) {
+                Ok(Some(Err(mpsc::error::TrySendError::Full(_)))) => shared.count_dropped(&name),
+                Ok(_) => return,
+                Err(cause) => shared.count_malformed(&name, &cause),
             }
-            Err(cause) => shared.count_malformed(&name, &cause),
+            // A put fails only once the connection has closed.
+            if let Some((bus, back)) = &back {
+                let _ = bus.put(back, bytes.into_owned());
+            }
         };
         let subscriber =
             self.bus.session().declare_subscriber(self.bus.key(topic)).callback(deliver).wait()?;

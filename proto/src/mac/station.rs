@@ -57,6 +57,8 @@ pub enum Output {
     Queue(Time, Queue),
     /// A packet that a two-way station no longer tries to deliver.
     GivenUp(Vec<u8>),
+    /// A two-way station has heard its first frame of another link.
+    Stranger,
 }
 
 enum Role {

@@ -90,6 +90,7 @@ impl TwoWayRole {
                 Event::Mac(time, event) => exchange.report(time, event.channel, event.event),
                 Event::Packet(packet) => exchange.outputs.push_back(Output::Datagram(packet)),
                 Event::GivenUp(packet) => exchange.outputs.push_back(Output::GivenUp(packet)),
+                Event::Stranger => exchange.outputs.push_back(Output::Stranger),
             }
         }
     }

@@ -59,6 +59,7 @@ pub struct Turn {
 
 /// Something that a station has to tell.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Event {
     /// What it has done, for the metrics.
     Mac(Time, MacEvent),
@@ -66,6 +67,8 @@ pub enum Event {
     Packet(Vec<u8>),
     /// One of its own that it no longer tries to deliver.
     GivenUp(Vec<u8>),
+    /// It has heard a frame of another link. It tells only of the first.
+    Stranger,
 }
 
 enum Role {

@@ -76,6 +76,7 @@ pub(super) struct Turns {
     /// The time of the last event, and the packets so far that have been acknowledged and given up.
     reported: Time,
     settled: [u64; 2],
+    heard_stranger: bool,
 }
 
 impl Turns {
@@ -93,6 +94,7 @@ impl Turns {
             planned: Vec::new(),
             reported: Time::ZERO,
             settled: [0; 2],
+            heard_stranger: false,
         }
     }
 
@@ -247,16 +249,19 @@ impl Turns {
                 None => {}
             }
         }
-        if self.events.len() == reports {
+        if self.events.range(reports..).all(|event| *event == Event::Stranger) {
             self.report(now, MacEventKind::Listened { start: since });
         }
     }
 
     fn on_frame(&mut self, hearing: &mut Hearing, heard: &TurnFrame, last_symbol: Time, snr_db: f32) {
         let peer = if self.station == Station::Tx { Station::Rx } else { Station::Tx };
-        let Some(Incoming { session, remaining, body }) =
-            Incoming::read(&heard.frame, Addresses::new(self.settings.id, peer))
-        else {
+        let addresses = Addresses::new(self.settings.id, peer);
+        let Some(Incoming { session, remaining, body }) = Incoming::read(&heard.frame, addresses) else {
+            if Addresses::of(&heard.frame) != addresses && !std::mem::replace(&mut self.heard_stranger, true)
+            {
+                self.events.push_back(Event::Stranger);
+            }
             return;
         };
         let (bytes, duplicate) = match body {

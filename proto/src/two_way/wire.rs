@@ -39,6 +39,10 @@ impl Addresses {
         let source = (id >> 16) as u16 & !1 | u16::from(sender == Station::Rx);
         Self([source | 0x8000, id as u16 | 0x8000])
     }
+
+    pub fn of(frame: &Frame) -> Self {
+        Self([frame.header.source, frame.header.destination])
+    }
 }
 
 /// What has arrived of the other station's stream.
@@ -177,9 +181,9 @@ pub(super) enum Body<'a> {
 impl<'a> Incoming<'a> {
     /// `None` unless `frame` has these `addresses`, and makes sense.
     pub fn read(frame: &'a Frame, addresses: Addresses) -> Option<Self> {
-        let Header { source, destination, incarnation: session, sequence, hint } = frame.header;
+        let Header { incarnation: session, sequence, hint, .. } = frame.header;
         let ([kind, r0, r1, r2, acknowledged @ ..], bytes) = (hint, frame.payload.as_deref()?);
-        if Addresses([source, destination]) != addresses || session == 0 {
+        if Addresses::of(frame) != addresses || session == 0 {
             return None;
         }
         let body = match kind {

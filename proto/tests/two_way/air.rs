@@ -65,6 +65,8 @@ pub struct Node {
     /// The chance that a frame of its own is lost, and that its sensor does not say `idle` of a silent channel.
     pub loss: f64,
     pub alarms: f64,
+    /// How often it has told of another link.
+    pub strangers: u32,
     station: Station,
     /// When the present task was given.
     began: Time,
@@ -95,6 +97,7 @@ impl Air {
             link: link.clone(),
             loss: 0.0,
             alarms: 0.0,
+            strangers: 0,
             station,
             began: Time::ZERO,
             listening: None,
@@ -328,6 +331,8 @@ impl Node {
                     assert!(time >= self.reported, "{event:?} is reported out of order");
                     self.reported = time;
                 }
+                Event::Stranger => self.strangers += 1,
+                other => panic!("{other:?}"),
             }
         }
         self.packets.on_acknowledged(self.endpoint.queue().acknowledged);

@@ -83,6 +83,17 @@ fn two_links_share_the_air() {
     }
 }
 
+#[test]
+fn a_station_tells_once_that_it_hears_another_link() {
+    for (name, told) in [("ours", 0), ("theirs", 1)] {
+        let mut air = Air::new(0, &[link("ours", 4, None)]);
+        air.nodes[RX].link = link(name, 4, None);
+        air.restart(RX);
+        air.run_for(5 * SECOND);
+        assert_eq!([TX, RX].map(|index| air.nodes[index].strangers), [0, told]);
+    }
+}
+
 /// A number near `real`, at an edge, or anywhere.
 fn twist(random: &mut Random, real: u32) -> u32 {
     let step = [
