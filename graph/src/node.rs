@@ -27,6 +27,8 @@ pub struct NodeOptions {
     /// leads. That ends whatever the command has started, **and the calling process too**, so set it only in
     /// a process that exists to run this node.
     pub kills_process_group: bool,
+    /// Whether a `tun` leaves the network namespace that it made, because it may be started again.
+    pub keeps_namespace: bool,
 }
 
 impl NodeOptions {
@@ -39,6 +41,7 @@ impl NodeOptions {
             folder: None,
             origin: Instant::now(),
             kills_process_group: false,
+            keeps_namespace: false,
         }
     }
 }

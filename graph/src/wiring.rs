@@ -85,7 +85,7 @@ pub(crate) async fn run(
         #[cfg(target_os = "linux")]
         (Kind::Tun, Some(station)) if let Some(tun) = &node.tun => {
             let mut settings = idlehop_nodes::tun::Settings::new(&tun.interface, tun.addresses.clone());
-            settings.namespace = tun.namespace.clone();
+            (settings.namespace, settings.keeps_namespace) = (tun.namespace.clone(), options.keeps_namespace);
             idlehop_nodes::tun::run(context, station, &link, &settings).await
         }
         (Kind::Air, _) => air::run(context, air_settings(launch)).await,

@@ -34,7 +34,7 @@ impl Launch {
         all.chain(self.two_way_warnings())
             .map(|warning| warning.to_string())
             .chain(self.shared_devices())
-            .chain(self.shared_namespace())
+            .chain(self.short_circuit())
             .collect()
     }
 

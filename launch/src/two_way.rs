@@ -22,8 +22,13 @@ impl Launch {
         Ok(self.schedule(phy).transpose()?.map(|_| self.link_with(phy)))
     }
 
+    /// What tells the frames of a two-way link from another's.
+    pub fn link_id(&self) -> &str {
+        self.link.id.as_deref().unwrap_or(&self.name)
+    }
+
     pub(crate) fn two_way(&self) -> Option<Settings> {
-        let mut settings = Settings::new(self.link.id.as_deref().unwrap_or(&self.name));
+        let mut settings = Settings::new(self.link_id());
         (settings.auto_mode, settings.give_up) = (self.auto_mode, self.link.give_up);
         self.link.is_two_way().then_some(settings)
     }

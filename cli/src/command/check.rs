@@ -4,7 +4,8 @@ use std::fmt::Debug;
 use std::time::Duration;
 
 use idlehop_csa::{Access, HedFit, PolicyKind};
-use idlehop_launch::{Channel, Device, Launch, Node, Rendezvous, format_duration};
+use idlehop_launch::{Channel, Device, Launch, Node, Rendezvous, Tun, format_duration};
+use idlehop_msgs::MAX_PACKET;
 use idlehop_radio::capture::{Options, Reader};
 use idlehop_radio::modem;
 use serde_json::{Value, json};
@@ -59,7 +60,7 @@ impl Derived {
         let t = &launch.timing;
         let slotted = launch.policy.access(launch.access) == Access::Slotted;
         let cycle = if slotted { t.switch + t.sense + t.pu_allow } else { t.cycle(t.n_frame()) };
-        let repeats = launch.rendezvous == Rendezvous::Cogmac;
+        let repeats = launch.rendezvous == Rendezvous::Cogmac && !launch.link.is_two_way();
         Self {
             cycle,
             peak_throughput: (t.frame * t.n_frame()).div_duration_f64(cycle),
@@ -112,6 +113,19 @@ fn word(choice: impl Debug) -> String {
     format!("{choice:?}").to_lowercase()
 }
 
+fn link_mode(launch: &Launch) -> &'static str {
+    if launch.link.is_two_way() { "two-way" } else { "one-way" }
+}
+
+/// A one-way link has no answers to follow the SNR by.
+fn phy_mode(launch: &Launch) -> String {
+    if launch.auto_mode && launch.link.is_two_way() { "auto".into() } else { launch.mode.to_string() }
+}
+
+fn addresses(tun: &Tun) -> Vec<String> {
+    tun.addresses.iter().map(|(address, prefix)| format!("{address}/{prefix}")).collect()
+}
+
 /// The mean OFF and ON times in seconds, if there is a primary user.
 fn means(channel: &Channel) -> Option<(f64, f64)> {
     channel.model.laws().map(|(off, on)| (off.mean_s(), on.mean_s()))
@@ -137,6 +151,9 @@ fn as_json(launch: &Launch, derived: &Derived) -> Value {
             "machine": node.machine, "enabled": node.enabled, "manual": node.manual, "command": node.command,
             "devices": node.devices.iter().map(Device::to_string).collect::<Vec<_>>(),
             "allow_transmit": node.allow_transmit,
+            "tun": node.tun.as_ref().map(|tun| {
+                json!({ "interface": tun.interface, "addresses": addresses(tun), "namespace": tun.namespace })
+            }),
         })
     };
     let machines =
@@ -145,6 +162,8 @@ fn as_json(launch: &Launch, derived: &Derived) -> Value {
         "format": 1, "name": launch.name, "digest": launch.digest(), "seed": launch.seed,
         "duration_s": launch.duration.map(|span| span.as_secs_f64()),
         "policy": launch.policy.to_string(), "learn": launch.learns(), "rendezvous": word(launch.rendezvous),
+        "link_mode": link_mode(launch), "link_id": launch.link.is_two_way().then(|| launch.link_id()),
+        "phy_mode": phy_mode(launch),
         "access": word(launch.policy.access(launch.access)),
         "n_frame": launch.timing.n_frame(), "extra_copies": derived.extra_copies,
         "cycle_s": derived.cycle.as_secs_f64(), "peak_throughput": derived.peak_throughput,
@@ -164,22 +183,40 @@ fn fit_as_json(fit: &HedFit) -> Value {
     json!({ "error": fit.error, "phases": phases })
 }
 
-fn as_text(launch: &Launch, derived: &Derived) -> String {
-    let values = [
+fn values(launch: &Launch, derived: &Derived) -> Vec<(&'static str, String)> {
+    let mut values = vec![
         ("seed", launch.seed.to_string()),
         ("duration", launch.duration.map_or("until stopped".into(), format_duration)),
         ("policy", launch.own_policy().unwrap_or_else(|| launch.policy.to_string())),
         ("laws", if launch.learns() { "learned while running" } else { "as given" }.into()),
-        ("rendezvous", word(launch.rendezvous)),
-        ("N_frame", launch.timing.n_frame().to_string()),
-        ("extra copies", format!("{} after a switch", derived.extra_copies)),
-        ("burst cycle", format_duration(derived.cycle)),
-        ("peak throughput", format!("{:.3}", derived.peak_throughput)),
+        ("link", link_mode(launch).into()),
+    ];
+    let n_frame = ("N_frame", launch.timing.n_frame().to_string());
+    let payload = if launch.link.is_two_way() {
+        values.extend([("link id", launch.link_id().into()), n_frame]);
+        ("longest packet", derived.frame_bytes.map(|_| MAX_PACKET))
+    } else {
+        values.extend([
+            ("rendezvous", word(launch.rendezvous)),
+            n_frame,
+            ("extra copies", format!("{} after a switch", derived.extra_copies)),
+            ("burst cycle", format_duration(derived.cycle)),
+            ("peak throughput", format!("{:.3}", derived.peak_throughput)),
+        ]);
+        ("frame payload", derived.frame_bytes)
+    };
+    values.extend([
+        ("mode", phy_mode(launch)),
         ("bandwidth", format!("{}, sampled at {}", launch.bandwidth, modem::sample_rate(launch.bandwidth))),
         ("sensing window", format!("{} samples", derived.sensing_samples)),
-        ("frame payload", derived.frame_bytes.map_or("cannot be launched".into(), |n| format!("{n} bytes"))),
-    ];
-    let values = values.map(|(name, value)| vec![name.to_owned(), value]);
+        (payload.0, payload.1.map_or("cannot be launched".into(), |n| format!("{n} bytes"))),
+    ]);
+    values
+}
+
+fn as_text(launch: &Launch, derived: &Derived) -> String {
+    let values = values(launch, derived).into_iter();
+    let values: Vec<_> = values.map(|(name, value)| vec![name.to_owned(), value]).collect();
     let channels: Vec<_> = launch.channels.iter().map(|channel| channel_row(launch, channel)).collect();
     let nodes: Vec<_> = launch.nodes.iter().filter(|node| node.enabled).map(node_row).collect();
     let mut tables = vec![
@@ -224,6 +261,10 @@ fn node_row(node: &Node) -> Vec<String> {
     devices.dedup();
     let runs = match &node.command {
         Some(command) => Some(format!("{command:?}")),
+        None if let Some(tun) = &node.tun => {
+            let place = tun.namespace.as_ref().map_or(String::new(), |name| format!(" in {name}"));
+            Some(format!("{}{place}, with {}", tun.interface, addresses(tun).join(" and ")))
+        }
         None if devices.is_empty() => None,
         None if node.devices.contains(&Device::Sim) => Some(devices.join(" ")),
         None => Some(format!(

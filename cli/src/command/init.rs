@@ -49,8 +49,11 @@ const OPTIONAL: &[&str] = &[
     "[sensor]
 target_false_alarm = 0.001  # where the detector puts its threshold
 margin = \"2dB\"              # added to that threshold",
+    "[link]
+mode = \"two-way\"            # packets go both ways, and are repeated until they arrive; see `idlehop init tunnel`",
     "[phy]
-bandwidth = \"400kHz\"        # of each channel",
+bandwidth = \"400kHz\"        # of each channel
+mode = \"qpsk-1/2\"           # a coded mode; on a two-way link, \"auto\" follows the SNR",
     "[air]
 speed = 1                   # radio time over wall time, or \"max\"
 snr = \"20dB\"",

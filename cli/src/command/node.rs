@@ -1,10 +1,11 @@
 //! `idlehop node`: lists the running nodes, and is each node's process.
 
 use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use idlehop_graph::{NodeExit, NodeOptions, run_node};
-use idlehop_launch::supervisor::{Brief, EXIT_COMPLETE, EXIT_HOPELESS, fit_to_graph};
+use idlehop_launch::supervisor::{Brief, EXIT_COMPLETE, EXIT_HOPELESS, fit_to_graph, remove_namespace};
 use idlehop_launch::{Launch, Node};
 use idlehop_msgs::{FORMAT, Kind, NodeInfo};
 use idlehop_nodes::NodeError;
@@ -127,6 +128,7 @@ async fn by_hand(
 }
 
 async fn supervised(name: &str) -> Result<(), Failure> {
+    static IS_DISMISSED: AtomicBool = AtomicBool::new(false);
     let startup = process::read_startup::<Brief>(|| {
         std::thread::sleep(ORPHAN_TIMEOUT);
         let _ = killpg(nix::unistd::getpid(), Signal::SIGKILL);
@@ -135,13 +137,23 @@ async fn supervised(name: &str) -> Result<(), Failure> {
         Failure::Input("this is how the launcher starts a node: use `idlehop node run`".into())
     })?;
     let launch = Launch::parse(&brief.launch, "the launcher's file", &[])?;
-    find(&launch, name)?;
+    let node = find(&launch, name)?;
     let mut options = NodeOptions::new(brief.endpoint);
     (options.incarnation, options.folder) = (brief.incarnation, brief.folder);
     options.origin = Instant::now().checked_sub(brief.elapsed).unwrap_or_else(Instant::now);
     // The launcher has made this process the leader of a group of its own.
     options.kills_process_group = true;
-    match serve(&launch, name, &options, launcher_gone).await? {
+    options.keeps_namespace = true;
+    let dismissed = async {
+        launcher_gone.await;
+        IS_DISMISSED.store(true, Ordering::Relaxed);
+    };
+    let outcome = serve(&launch, name, &options, dismissed).await?;
+    // A launcher that was killed cannot do this.
+    if IS_DISMISSED.load(Ordering::Relaxed) {
+        remove_namespace(node);
+    }
+    match outcome {
         Ok(NodeExit::RunComplete) => Err(Failure::Exit(EXIT_COMPLETE)),
         Ok(_) => Ok(()),
         Err(error @ NodeError::Recording(_)) => {

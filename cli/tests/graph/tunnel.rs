@@ -33,7 +33,11 @@ fn kill(graph: &Graph, name: &str) {
 
 #[test]
 fn checking_and_simulating_the_tunnel_touch_no_interface() {
-    assert!(stdout(idlehop(&["check", "tunnel"]).output().unwrap()).contains("rx-tun"));
+    let text = stdout(idlehop(&["check", "tunnel", "--set", "link.id=roof"]).output().unwrap());
+    for part in ["two-way", "roof", "auto", "65536 bytes", "hop0 in hop-b, with 10.77.0.2/24 and fd77::2/64"]
+    {
+        assert!(text.contains(part) && !text.contains("cogmac"), "{part}: {text}");
+    }
     let table = stdout(idlehop(&["sim", "tunnel", "--set", "duration=2s"]).output().unwrap());
     assert!(table.contains("throughput"), "{table}");
 }
@@ -87,6 +91,27 @@ fn tcp_carries_a_file_intact_while_each_node_is_killed() {
         let summary = graph.stop();
         // The `pu_allow` of `quick`.
         assert!(summary["longest_interference_s"].as_f64().unwrap() <= 0.110, "{summary}");
+        assert_eq!(listed(), NONE);
+    });
+}
+
+#[test]
+#[ignore = "needs root and iproute2"]
+fn a_server_can_still_be_reached_once_its_tun_has_been_restarted() {
+    isolated(|| {
+        let mut graph = launch(&[]);
+        let _server = inside("hop-b", || TcpListener::bind("0.0.0.0:5000").unwrap());
+        let blows: [fn(u32); 3] = [
+            |pid| signal(pid, Signal::SIGTERM),
+            |pid| signal(pid, Signal::SIGKILL),
+            |_| drop(ip("-n hop-b link delete hop0")),
+        ];
+        for blow in blows {
+            blow(pid_of(&graph, "rx-tun").unwrap());
+            await_tuns(&mut graph, 1);
+            inside("hop-a", || TcpStream::connect("10.77.0.2:5000").unwrap());
+        }
+        graph.stop();
         assert_eq!(listed(), NONE);
     });
 }

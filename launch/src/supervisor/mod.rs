@@ -28,7 +28,7 @@ pub use self::replay::{Pass, Replay};
 use self::running::Registration;
 pub use self::ssh::Commission;
 use self::watch::Watch;
-use crate::{Launch, Machine, keys};
+use crate::{Launch, Machine, Node, keys};
 
 /// The exit status of a supervised node whose work is done, so that the run is over.
 pub const EXIT_COMPLETE: u8 = 10;
@@ -200,5 +200,16 @@ impl Supervisor {
 
     fn say(&self, line: &str) {
         (self.options.log)("launch", line);
+    }
+}
+
+/// Removes the network namespace that `node` made, if any, once its run is over. Until then the namespace outlasts
+/// restarts of the node, so that the programs in it keep their network.
+#[doc(hidden)]
+pub fn remove_namespace(node: &Node) {
+    let Some(name) = node.tun.as_ref().and_then(|tun| tun.namespace.as_ref()) else { return };
+    #[cfg(target_os = "linux")]
+    if let Err(cause) = idlehop_nodes::tun::remove_if_abandoned(name) {
+        tracing::debug!("the namespace {name} is left as it is: {cause}");
     }
 }

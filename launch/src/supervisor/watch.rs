@@ -12,7 +12,7 @@ use tokio::time::{MissedTickBehavior, timeout_at};
 use super::child::{Child, Exit};
 use super::peers::Peers;
 use super::restarts::Restarts;
-use super::{Brief, EXIT_COMPLETE, EXIT_HOPELESS, EXIT_REFUSED, Supervisor};
+use super::{Brief, EXIT_COMPLETE, EXIT_HOPELESS, EXIT_REFUSED, Supervisor, remove_namespace};
 use crate::{Device, Launch, Node, format_duration};
 
 /// Silence is counted in ticks, not by the clock, so that a launcher that was suspended does not take
@@ -125,21 +125,10 @@ impl<'a, 'p> Watch<'a, 'p> {
         self.peers.announce(&ending);
         // The recorder goes last, so that it has everything that the others said.
         self.stop(|node| node.kind != Kind::Recorder, GRACE).await;
-        #[cfg(target_os = "linux")]
-        self.remove_namespaces();
+        self.slots.iter().for_each(|slot| remove_namespace(slot.node));
         match (ending, self.stop(|_| true, RECORDER_GRACE).await) {
             (Ending::Finished, Some(trouble)) => Ending::Failed(trouble),
             (ending, _) => ending,
-        }
-    }
-
-    /// A `tun` node removes the namespace that it made, unless it was killed and never restarted.
-    #[cfg(target_os = "linux")]
-    fn remove_namespaces(&self) {
-        for name in self.slots.iter().filter_map(|slot| slot.node.tun.as_ref()?.namespace.as_ref()) {
-            if let Err(cause) = idlehop_nodes::tun::remove_if_abandoned(name) {
-                tracing::debug!("the namespace {name} is left as it is: {cause}");
-            }
         }
     }
 

@@ -55,19 +55,23 @@ impl Tun {
 
 impl Launch {
     /// The warning for two tuns between which the kernel has a shorter way than the link.
-    pub(crate) fn shared_namespace(&self) -> Option<String> {
-        let mut tuns = self
-            .nodes
-            .iter()
-            .filter(|node| node.enabled)
-            .filter_map(|node| Some((&node.name, (&node.machine, &node.tun.as_ref()?.namespace))));
-        let ((first, place), (second, other)) = (tuns.next()?, tuns.next()?);
-        (place == other).then(|| {
-            format!(
-                "{first} and {second} share a network namespace, so packets between their addresses never \
-                 cross the link; give each its own `namespace`"
-            )
-        })
+    pub(crate) fn short_circuit(&self) -> Option<String> {
+        let enabled = self.nodes.iter().filter(|node| node.enabled);
+        let mut tuns = enabled.filter_map(|node| Some((node, node.tun.as_ref()?)));
+        let ((first, one), (second, other)) = (tuns.next()?, tuns.next()?);
+        let is_shared =
+            |(address, _): &&(IpAddr, u8)| other.addresses.iter().any(|(same, _)| same == address);
+        let (shared, key) = match one.addresses.iter().find(is_shared) {
+            _ if (&first.machine, &one.namespace) == (&second.machine, &other.namespace) => {
+                ("a network namespace".to_owned(), "namespace")
+            }
+            Some((address, _)) => (format!("the address {address}"), "address"),
+            None => return None,
+        };
+        Some(format!(
+            "{} and {} share {shared}, so packets between them never cross the link; give each its own `{key}`",
+            first.name, second.name
+        ))
     }
 }
 

@@ -47,9 +47,14 @@ fn a_tun_is_left_out_of_a_one_way_link_and_with_its_station() {
 }
 
 #[test]
-fn two_tuns_in_one_namespace_get_a_warning() {
-    let warnings = tunnel(&["node.rx-tun.namespace=hop-a"]).unwrap().warnings();
-    assert!(warnings.concat().contains("never cross the link"), "{warnings:?}");
+fn two_tuns_with_one_namespace_or_address_get_a_warning() {
+    for (key, value) in [("namespace", "hop-a"), ("address", "10.77.0.1/16")] {
+        let warnings = tunnel(&[&format!("node.rx-tun.{key}={value}")]).unwrap().warnings();
+        assert!(
+            warnings.concat().contains(&format!("cross the link; give each its own `{key}`")),
+            "{warnings:?}"
+        );
+    }
 }
 
 #[test]

@@ -26,7 +26,8 @@ impl Interface {
     }
 
     fn try_open(settings: &Settings) -> io::Result<Self> {
-        let namespace = settings.namespace.as_deref().map(Namespace::open).transpose()?;
+        let open = |name| Namespace::open(name, settings.keeps_namespace);
+        let namespace = settings.namespace.as_deref().map(open).transpose()?;
         let (device, addresses) = match &namespace {
             Some(namespace) => namespace.within(|| make(settings))?,
             None => make(settings)?,
@@ -90,11 +91,15 @@ fn name(settings: &Settings) -> String {
 /// Why the interface could not be made, and what to do about it.
 fn explain(settings: &Settings, cause: &io::Error) -> String {
     let advice = match errno(cause) {
+        Errno::EACCES if settings.namespace.is_none() => {
+            ". This user may not open /dev/net/tun: run it with `sudo`, or `sudo chmod 666 /dev/net/tun` as most \
+             systems have it, and grant CAP_NET_ADMIN with `sudo setcap cap_net_admin+ep PROGRAM`"
+        }
         Errno::EPERM | Errno::EACCES if settings.namespace.is_some() => {
             ". That takes root, or CAP_NET_ADMIN and CAP_SYS_ADMIN: run it with `sudo`, or start a container with \
              `--cap-add NET_ADMIN --cap-add SYS_ADMIN --device /dev/net/tun`"
         }
-        Errno::EPERM | Errno::EACCES => {
+        Errno::EPERM => {
             ". That takes root or CAP_NET_ADMIN: run it with `sudo`, grant that once with `sudo setcap \
              cap_net_admin+ep PROGRAM`, or start a container with `--cap-add NET_ADMIN --device /dev/net/tun`"
         }

@@ -36,12 +36,14 @@ pub struct Settings {
     pub addresses: Vec<(IpAddr, u8)>,
     /// The network namespace that holds it, as `ip netns` names them. One that is missing is made.
     pub namespace: Option<String>,
+    /// Whether that is left for the node's next start, with the programs in it. [`remove_if_abandoned`] removes it.
+    pub keeps_namespace: bool,
 }
 
 impl Settings {
     /// An interface in the process's own namespace.
     pub fn new(interface: impl Into<String>, addresses: Vec<(IpAddr, u8)>) -> Self {
-        Self { interface: interface.into(), addresses, namespace: None }
+        Self { interface: interface.into(), addresses, namespace: None, keeps_namespace: false }
     }
 }
 

@@ -2,7 +2,7 @@
 //!
 //! A namespace that a node made says so in its loopback's alias. That mark outlives a node that is killed, and
 //! cannot outlive the namespace, so a user's own is never taken for ours. Each node holds a shared lock on its
-//! namespace, and the last to leave a marked one removes it.
+//! namespace, and a marked one is removed only while none does.
 
 use std::fs::{self, DirBuilder, File};
 use std::io;
@@ -23,11 +23,13 @@ const NONE: Option<&str> = None;
 pub(super) struct Namespace {
     path: PathBuf,
     file: File,
+    is_kept: bool,
 }
 
 impl Namespace {
-    /// Takes hold of the namespace of this name, and makes it first if there is none.
-    pub fn open(name: &str) -> io::Result<Self> {
+    /// Takes hold of the namespace of this name, and makes it first if there is none. If it `is_kept`, letting
+    /// go does not remove it.
+    pub fn open(name: &str, is_kept: bool) -> io::Result<Self> {
         let path = path_of(name)?;
         DirBuilder::new().recursive(true).mode(0o755).create(FOLDER)?;
         let _alone = lock_folder()?;
@@ -36,7 +38,7 @@ impl Namespace {
         }
         let file = File::open(&path)?;
         file.lock_shared()?;
-        Ok(Self { path, file })
+        Ok(Self { path, file, is_kept })
     }
 
     /// Does `work` inside. The rest of the process, and so its bus, stays where it is.
@@ -47,6 +49,9 @@ impl Namespace {
 
 impl Drop for Namespace {
     fn drop(&mut self) {
+        if self.is_kept {
+            return;
+        }
         match self.file.unlock().and_then(|()| remove_unused(&self.path)) {
             // Without the privilege, it cannot have made the namespace.
             Err(cause) if cause.kind() != io::ErrorKind::PermissionDenied => {
