@@ -52,6 +52,13 @@ impl Modes {
         }
     }
 
+    /// The mode in which most data was sent to `listener`, if any was.
+    pub fn heard_by(&self, listener: Station) -> Option<Mode> {
+        let bytes = self.0.iter().map(|ways| ways[usize::from(listener == Station::Tx)].bytes);
+        let used = Mode::ALL.iter().copied().zip(bytes).filter(|&(_, bytes)| bytes > 0);
+        used.max_by_key(|&(_, bytes)| bytes).map(|(mode, _)| mode)
+    }
+
     /// Adds its section for a run of `end` seconds, unless no data was sent.
     pub fn show(&self, page: &mut Page, end: f64) {
         let fastest_first = Mode::ALL.iter().zip(&self.0).rev();
@@ -77,6 +84,15 @@ impl Modes {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_station_hears_the_mode_of_most_of_the_others_bytes() {
+        let (mut modes, at) = (Modes::default(), idlehop_csa::Time::ZERO);
+        for (mode, bytes) in [(Mode::BpskHalf, 10), (Mode::Qam16Half, 900), (Mode::BpskHalf, 10)] {
+            modes.take(&Event::Data(Station::Tx, at, at, mode, bytes));
+        }
+        assert_eq!([Station::Rx, Station::Tx].map(|to| modes.heard_by(to)), [Some(Mode::Qam16Half), None]);
+    }
 
     #[test]
     fn a_long_run_keeps_few_stretches_all_its_bytes_and_its_one_long_pause() {

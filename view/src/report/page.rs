@@ -107,7 +107,7 @@ impl Run {
         }
         page.heading("Over time").figures(&progress.figures());
         modes.show(page, end);
-        receptions.iter().for_each(|reception| reception.show(page));
+        receptions.iter().for_each(|reception| reception.show(page, modes));
         page.heading("The transmitter's sensor").figures(&power);
     }
 

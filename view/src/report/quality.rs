@@ -2,8 +2,8 @@
 
 use idlehop_msgs::recording::Entry;
 use idlehop_msgs::{Quality, Station, topics};
-use idlehop_radio::modem::Mode;
 
+use super::modes::Modes;
 use crate::html::Page;
 use crate::plot::timeline::time_unit;
 use crate::plot::{Axis, Plot, Series, constellation};
@@ -65,14 +65,15 @@ impl Reception {
     }
 
     /// Adds its section, unless no frame was heard.
-    pub fn show(&self, page: &mut Page) {
+    pub fn show(&self, page: &mut Page, modes: &Modes) {
         let Some((_, end, last)) = self.kept.last() else { return };
         let in_mode =
             |mode| self.kept.iter().map(|(.., quality)| quality).filter(move |one| one.mode == mode);
         let (mut mode, mut heading, mut listener) = (last.mode, "Link quality".into(), "the receiver");
+        let data_mode = self.station.and_then(|station| modes.heard_by(station));
         if let Some(station) = self.station {
             // Control frames and data differ in mode, so the last frame says little.
-            mode = Mode::ALL.iter().copied().max_by_key(|&mode| in_mode(mode).count()).unwrap_or(mode);
+            mode = data_mode.filter(|&mode| in_mode(mode).next().is_some()).unwrap_or(mode);
             listener = if station == Station::Tx { "tx" } else { "rx" };
             heading = format!("Link quality at {listener}");
         }
@@ -80,7 +81,7 @@ impl Reception {
             if self.frames > 0 { (self.sums[0], self.frames) } else { (self.sums[1], self.damaged) };
         let [snr_db, offset_hz, ppm] = sums.map(|sum| sum / count.max(1) as f64);
         let facts = [
-            (if self.station.is_some() { "Commonest mode" } else { "Mode" }, mode.to_string()),
+            data_mode.map_or(("Mode", mode.to_string()), |mode| ("Mode of most data", mode.to_string())),
             ("SNR", format!("{snr_db:.1} dB")),
             ("Carrier offset", format!("{:.2} kHz", offset_hz / 1e3)),
             ("The ppm that cancels it", format!("{ppm:.2}")),
