@@ -85,9 +85,11 @@ def train(launch: str, steps: int, seed: int) -> PPO:
 def compare(launch: str, agent: AgentPolicy) -> None:
     """Every policy meets the same primary users, so the differences are taken seed by seed."""
     policies: dict[str, str | AgentPolicy] = {agent.name: agent, **{name: name for name in RIVALS}}
-    figures = {
-        name: pandas.DataFrame([play(launch, policy, seed) for seed in TEST_SEEDS]) for name, policy in policies.items()
-    }
+    figures = {}
+    for name, policy in policies.items():
+        # An agent that has not yet learned to send takes many short steps, and so some minutes.
+        print(f"Playing {len(TEST_SEEDS)} episodes with {name}.", flush=True)
+        figures[name] = pandas.DataFrame([play(launch, policy, seed) for seed in TEST_SEEDS])
     rows = figures | {f"{agent.name} - {rival}": figures[agent.name] - figures[rival] for rival in RIVALS}
     student_t = 2.093  # for 95% and twenty values
     cells = {

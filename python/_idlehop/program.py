@@ -3,8 +3,13 @@
 import os
 import signal
 import sys
+import threading
+import time
 
 from . import native
+
+CALLER = "_IDLEHOP_CALLER"
+"""The variable in which a parent gives its process id, if the program is to stop when that has gone."""
 
 
 def main(script: str | None = None) -> int:
@@ -12,7 +17,15 @@ def main(script: str | None = None) -> int:
     # Python would only note a Ctrl-C, and act on it once the command had ended.
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
+    if caller := os.environ.pop(CALLER, None):
+        threading.Thread(target=_follow, args=(int(caller),), daemon=True).start()
     return native.main(os.path.abspath(script or sys.argv[0]), sys.argv[1:])
+
+
+def _follow(caller: int) -> None:
+    while os.getppid() == caller:
+        time.sleep(0.1)
+    os.kill(os.getpid(), signal.SIGTERM)
 
 
 def installed_script() -> str:

@@ -3,6 +3,7 @@
 import csv
 import io
 import os
+import re
 from collections.abc import Iterable
 from typing import Any, TypeAlias
 
@@ -45,7 +46,7 @@ def detect(
             structured array is read as its CSV would be.
         rate: Samples or rows a second, if the capture does not say.
         frequency: The capture's centre frequency, if it does not say.
-        format: The format of raw IQ, such as "cu8". An array of real numbers is then taken as those bytes.
+        format: The format of raw IQ, such as "cu8". An array then holds those numbers, or their bytes as `uint8`.
         threshold: Busy is above this level, in the capture's units (dBFS for IQ). By default it is found from the data.
         channel: The centre and width of a channel to measure, or a list of them. By default the capture's own.
         column: The headings of the columns to read. By default all that hold levels.
@@ -118,7 +119,9 @@ def _read(
     if isinstance(capture, str | os.PathLike):
         name, in_memory = os.fspath(capture), None
     else:
+        capture = _from_pandas(capture) if hasattr(capture, "to_csv") else capture
         name, (in_memory, format) = "the array", _in_memory(capture, format)
+        header = header or _numeric_headings(capture)
     arguments = flags(
         rate=rate,
         frequency=frequency,
@@ -144,8 +147,6 @@ def _in_memory(capture: Any, format: str | None) -> tuple[tuple[bytes, int | Non
     """The bytes of `capture` and, if they are levels, how many are in a row. Then the format, if they are IQ."""
     if isinstance(capture, bytes | bytearray):
         return (bytes(capture), None), format
-    if hasattr(capture, "to_csv"):
-        capture = _from_pandas(capture)
     array = np.asanyarray(capture)
     if array.dtype.names:
         return (_as_csv(array), None), format
@@ -156,7 +157,7 @@ def _in_memory(capture: Any, format: str | None) -> tuple[tuple[bytes, int | Non
     if array.dtype.kind not in "biuf":
         raise TypeError(f"a capture is a path or an array of numbers, not {type(capture).__name__} of {array.dtype}")
     if format is not None:
-        return (array.tobytes(), None), format
+        return (_as_iq_file(array, format), None), format
     if array.ndim not in (1, 2):
         raise ValueError(f"levels have a row for each instant, and perhaps columns, not the shape {array.shape}")
     levels = np.ma.filled(array.astype(np.float64, copy=False), np.nan)
@@ -164,14 +165,38 @@ def _in_memory(capture: Any, format: str | None) -> tuple[tuple[bytes, int | Non
     return (levels.tobytes(), array.shape[1] if array.ndim == 2 and len(array) > 1 else 1), None
 
 
+def _as_iq_file(array: NDArray[Any], format: str) -> bytes:
+    """The bytes of a file in `format` that holds these numbers. The command refuses a format that it does not know."""
+    named = re.fullmatch(r"[cr]?([usif])(8|16|32|64)(_[lb]e)?", format.lower())
+    if named is None or array.dtype == np.uint8:
+        return array.tobytes()
+    kind, bits, order = named.groups()
+    wanted = np.dtype(f"{'>' if order == '_be' else '<'}{kind.replace('s', 'i')}{int(bits) // 8}")
+    with np.errstate(invalid="ignore"):
+        numbers = array.astype(wanted, copy=False)
+    if wanted.kind != "f" and not np.array_equal(numbers, array):
+        raise ValueError(f"the format {format} has numbers of {wanted.name}, and some in this array are not")
+    return numbers.tobytes()
+
+
+def _numeric_headings(table: object) -> list[str] | None:
+    """The names of a structured array's fields, if a file that began with them would seem to begin with levels."""
+    names = list(table.dtype.names or ()) if isinstance(table, np.ndarray) else []
+    try:
+        return names if list(map(float, names)) else None
+    except ValueError:
+        return None
+
+
 def _from_pandas(table: Any) -> NDArray[Any]:  # noqa: ANN401
     """A Series or a DataFrame as a structured array, or as a plain one if it is IQ."""
     table = table.to_frame(table.name or 0) if table.ndim == 1 else table
-    # A heading that is a number would be read as a level.
+    # pandas numbers the columns that have no name from 0.
     columns = [
-        (name if isinstance(name, str) else f"ch{place + 1}", column)
-        for place, (name, column) in enumerate(table.items())
+        (f"ch{place + 1}" if name == place else str(name), column) for place, (name, column) in enumerate(table.items())
     ]
+    if not columns:
+        raise ValueError("the table has no columns")
     if any(column.dtype.kind == "c" for _, column in columns):
         return np.asarray(table)
     if table.index.name is not None or table.index.dtype.kind in "mMf":
@@ -191,6 +216,10 @@ def _as_csv(table: NDArray[np.void]) -> bytes:
 
     text, names = io.StringIO(), table.dtype.names or ()
     rows = csv.writer(text)
-    rows.writerow(names)
+    spans = [name for name in names if table.dtype[name].kind == "m"]
+    # Those become seconds, whatever unit their headings name.
+    renamed = {name: "time_s" if len(spans) == 1 else re.split(r"[\W_]", name)[0] + "_s" for name in spans}
+    if not _numeric_headings(table):
+        rows.writerow(renamed.get(name, name) for name in names)
     rows.writerows(zip(*(cells(table[name]) for name in names), strict=True))
     return text.getvalue().encode()

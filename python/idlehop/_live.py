@@ -34,7 +34,7 @@ def launch(
     """Runs a live graph as `idlehop launch` does, and returns its summary. Its log goes to standard error.
 
     A `Policy` runs in this thread, as the graph's belief node. If it raises, or at Ctrl-C, the graph is stopped
-    and its files are finished before the exception goes on.
+    and its files are finished before the exception goes on. The graph also stops if this process is killed.
 
     Args:
         launch: A launch file, or a built-in's name such as "demo".
@@ -51,7 +51,13 @@ def launch(
     command = [program.installed_script(), "launch", "--json", *arguments, "--", os.fspath(launch)]
     last_lines = collections.deque[str](maxlen=100)
     with subprocess.Popen(
-        command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, errors="replace"
+        command,
+        env={**os.environ, program.CALLER: str(os.getpid())},
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        errors="replace",
     ) as launcher:
         assert launcher.stdout is not None
         relay = threading.Thread(target=_relay, args=(launcher.stderr, last_lines), daemon=True)

@@ -1,7 +1,7 @@
 """`simulate` and `predict`."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sized
 from typing import Any
 
 from _idlehop import native
@@ -19,11 +19,12 @@ def simulate(
     runs: int | None = None,
     seed: int | None = None,
     set: Settings | None = None,
-    sweep: Mapping[str, Iterable[Any]] | None = None,
+    sweep: Mapping[str, Iterable[Any]] | Iterable[str] | str | None = None,
 ) -> dict[str, Any]:
     """Compares policies in virtual time, and returns what `idlehop sim --json` prints.
 
-    `pandas.json_normalize(result["results"])` makes a table of it.
+    `pandas.json_normalize(result["results"])` makes a table of it. If the MAC overrules a `Policy`, a warning says
+    how often and why.
 
     Args:
         launch: A launch file, or a built-in's name such as "quick".
@@ -35,19 +36,22 @@ def simulate(
         runs: Independent runs of each policy, 16 by default.
         seed: The root of every random stream, by default the file's.
         set: Keys to override, as in `{"mac.pu_allow": "3s"}` or `["mac.pu_allow=3s"]`.
-        sweep: Values to try for some keys, as in `{"mac.pu_allow": ["1s", "3s"]}`. Several make a grid.
+        sweep: Values to try for some keys, as in `{"mac.pu_allow": ["1s", "3s"]}` or `["mac.pu_allow=1s,3s"]`.
+            Several make a grid.
     """
     entrants: list[Any] = []
     for given in [policy] if _policy.is_object(policy) else several(policy):
         entrants += given.split(",") if isinstance(given, str) else [given]
     own = [(place, entrant) for place, entrant in enumerate(entrants) if not isinstance(entrant, str)]
+    if isinstance(sweep, Mapping):
+        sweep = {key: ",".join(map(setting, several(values))) for key, values in sweep.items()}
     arguments = flags(
         policy=[entrant for entrant in entrants if isinstance(entrant, str)],
         duration=time(duration),
         runs=runs,
         seed=seed,
         set=settings(set),
-        sweep=[f"{key}={','.join(map(setting, several(values)))}" for key, values in (sweep or {}).items()],
+        sweep=settings(sweep),
     )
     return native.simulate(
         [*arguments, "--", os.fspath(launch)],
@@ -78,6 +82,8 @@ def predict(
     if not isinstance(policy, str | None):
         raise TypeError(f"only a built-in policy has a belief to predict from, so give a name, not {policy!r}")
     verdicts = several(seen.items() if isinstance(seen, Mapping) else seen)
+    if not all(isinstance(one, str) or (isinstance(one, Sized) and len(one) == 2) for one in verdicts):
+        raise TypeError(f'seen is a list of pairs, as in [(0, "idle"), (1.5, "busy")], not {seen!r}')
     arguments = flags(
         policy=policy,
         at=[time(one) for one in several(at)],

@@ -52,7 +52,8 @@ class BandEnv(gymnasium.Env[Observation, Action], EzPickle):
 
     The reward is in seconds: `mac.frame` times (frames received - `collision_price` * frames collided -
     `switch_price` * switches). `info` has those counts, `elapsed_s`, and whether the MAC `overruled` the action.
-    An episode is truncated after `duration`, and its last `info` has the run's `summary`.
+    An episode is truncated after `duration`, and its last `info` has the run's `summary`. A copy or a pickle of
+    the environment holds its arguments, and not its episode.
 
     Args:
         launch: A launch file, or a built-in's name.
@@ -77,7 +78,7 @@ class BandEnv(gymnasium.Env[Observation, Action], EzPickle):
         render_mode: None = None,
     ) -> None:
         keys, prices = settings(set), {"collision_price": collision_price, "switch_price": switch_price}
-        EzPickle.__init__(self, launch, duration=duration, set=keys, baseline=baseline, **prices)
+        EzPickle.__init__(self, _anchored(launch), duration=duration, set=keys, baseline=baseline, **prices)
         self._games = _games(1, launch, duration, keys, prices, baseline, render_mode)
         self.band: Band = self._games.band
         self.actions: list[Advice] = self._games.actions
@@ -92,6 +93,7 @@ class BandEnv(gymnasium.Env[Observation, Action], EzPickle):
         """
         super().reset(seed=seed)
         _reset(self._games, 0, seed, options, self.np_random)
+        self.band = self._games.band
         return self._games.observations()[0], {}
 
     def step(self, action: Action) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
@@ -135,7 +137,7 @@ class BandVectorEnv(VectorEnv[Observation, Any, NDArray[Any]], EzPickle):
         if not 1 <= num_envs <= 1 << 20:
             raise ValueError(f"num_envs must be from 1 to {1 << 20}, not {num_envs}")
         keys, prices = settings(set), {"collision_price": collision_price, "switch_price": switch_price}
-        EzPickle.__init__(self, num_envs, launch, duration=duration, set=keys, baseline=baseline, **prices)
+        EzPickle.__init__(self, num_envs, _anchored(launch), duration=duration, set=keys, baseline=baseline, **prices)
         self._games = _games(num_envs, launch, duration, keys, prices, baseline, render_mode)
         self.num_envs = num_envs
         self.band: Band = self._games.band
@@ -161,6 +163,7 @@ class BandVectorEnv(VectorEnv[Observation, Any, NDArray[Any]], EzPickle):
             raise ValueError(f"a list of seeds or a reset_mask must have {self.num_envs} items")
         for index in np.flatnonzero(mask).tolist():
             _reset(self._games, index, seeds[index], options, self.np_random)
+        self.band = self._games.band
         return self._games.observations(), {}
 
     def step(
@@ -228,6 +231,11 @@ def _games(
             raise ValueError(f"{name} must be a number of frames, zero or more, not {price}")
     collision, switch = prices.values()
     return native.Games(count, os.fspath(launch), keys, time(duration), (collision, switch), baseline)
+
+
+def _anchored(launch: Path) -> Path:
+    """A file's whole path, so that a pickle can be loaded in another folder."""
+    return os.path.abspath(launch) if os.path.isfile(launch) else launch
 
 
 def _spaces(games: native.Games) -> tuple[gymnasium.Space[Any], gymnasium.Space[Any]]:

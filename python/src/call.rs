@@ -34,9 +34,13 @@ pub fn run<T: Send + 'static>(
             }
         }
     };
-    let report = py.import("idlehop._notes")?.getattr("report")?;
-    report.call1((notes,))?;
+    report(py, notes)?;
     outcome.map_err(exception)
+}
+
+/// Passes on lines that a command would write to standard error.
+pub fn report(py: Python<'_>, notes: Vec<String>) -> PyResult<()> {
+    py.import("idlehop._notes")?.call_method1("report", (notes,)).map(drop)
 }
 
 /// Waits a moment for a message, with the GIL released.

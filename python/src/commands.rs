@@ -36,6 +36,7 @@ pub fn simulate<'py>(
     make: &Bound<'py, PyAny>,
 ) -> PyResult<Bound<'py, PyAny>> {
     let (py, progress) = (make.py(), Arc::new(Progress::default()));
+    let names: Vec<String> = own.iter().map(|(_, name)| name.clone()).collect();
     let simulation = call::run(py, || (), move || embed::sim(arguments, &own))?;
     let trials =
         || simulation.trials.iter().enumerate().map(|(at, trial)| (simulation.own_policy(at), trial));
@@ -43,7 +44,9 @@ pub fn simulate<'py>(
     // The policies in Python go first, since they are the ones that may raise.
     let runs = simulation.runs_of_each();
     let own_outcome = |(index, trial): (Option<usize>, &Trial)| {
-        index.map(|index| run_in_python(trial, || make.call1((index, runs)), &progress)).transpose()
+        let run =
+            |index: usize| run_in_python(py, trial, &names[index], || make.call1((index, runs)), &progress);
+        index.map(run).transpose()
     };
     let own_outcomes = trials().map(own_outcome).collect::<PyResult<Vec<_>>>()?;
 
@@ -61,7 +64,9 @@ pub fn simulate<'py>(
 
 /// The runs follow each other on the caller's thread, so their order never depends on the number of cores.
 fn run_in_python<'py>(
+    py: Python<'py>,
     trial: &Trial,
+    name: &str,
     make: impl Fn() -> PyResult<Bound<'py, PyAny>>,
     progress: &Arc<Progress>,
 ) -> PyResult<Runs> {
@@ -72,7 +77,14 @@ fn run_in_python<'py>(
         policy.check()?;
         summary.map_err(mistake)
     };
-    Ok(Runs::of(&(0..trial.runs()).map(run).collect::<PyResult<Vec<_>>>()?))
+    let (summaries, causes): (Vec<_>, Vec<_>) = (0..trial.runs()).map(run).collect::<PyResult<_>>()?;
+    if let Some(cause) = causes.into_iter().flatten().next() {
+        let count: u64 = summaries.iter().map(|summary| summary.messages_malformed).sum();
+        let warning =
+            format!("warning: the MAC overruled {count} of the answers of {name}, the first because {cause}");
+        call::report(py, vec![warning])?;
+    }
+    Ok(Runs::of(&summaries))
 }
 
 /// A capture in memory: the bytes of a file, or with a width, rows of that many `f64` levels.

@@ -140,7 +140,14 @@ def test_iq_in_an_array_is_read_as_in_a_file(command: Command) -> None:
     raw = (iq.view(float) * 127.5 + 128).astype(np.uint8)
     raw.tofile("iq.bin")
     expected = command("detect iq.bin --format cu8 --rate 1M").stdout
-    assert_same_intervals(idlehop.detect(raw, format="cu8", rate=1e6), expected)
+    for form in (raw, raw.tobytes(), raw.tolist(), raw.astype(">f8")):
+        assert_same_intervals(idlehop.detect(form, format="cu8", rate=1e6), expected)
+    wide = (iq.view(float) * 30000).astype("<i2")
+    expected = idlehop.detect(wide.tobytes(), format="cs16", rate=1e6).tolist()
+    for form, format in ((wide.astype(">i2"), "cs16"), (wide.astype(int), "ci16_be"), (wide.view("u1"), "ci16_le")):
+        assert idlehop.detect(form, format=format, rate=1e6).tolist() == expected
+    with pytest.raises(ValueError, match="numbers of int8"):
+        idlehop.detect(wide, format="cs8", rate=1e6)
 
 
 def test_a_table_keeps_its_names_and_its_times(command: Command) -> None:
@@ -148,6 +155,14 @@ def test_a_table_keeps_its_names_and_its_times(command: Command) -> None:
     table.to_csv("rssi.csv", index=False)
     for form in (table, table.set_index("time_s"), table.to_records(index=False)):
         assert_same_intervals(idlehop.detect(form), command("detect rssi.csv").stdout)
+
+
+def test_headings_that_are_numbers_stay_headings() -> None:
+    columns = [levels(3000, 1), levels(3000, 2)]
+    expected = idlehop.detect(columns[1], rate=10)[["start_s", "end_s", "state"]].tolist()
+    for names in ([36, 40], ["36", "40"], [2.412, 2.437], ["roof", 40]):
+        found = idlehop.detect(pandas.DataFrame(dict(zip(names, columns, strict=True))), rate=10, column=names[1])
+        assert found.tolist() == [(str(names[1]), *row) for row in expected]
 
 
 def test_every_usual_form_of_a_series_gives_the_same_intervals() -> None:
@@ -159,6 +174,7 @@ def test_every_usual_form_of_a_series_gives_the_same_intervals() -> None:
     series, start = pandas.Series(values), pandas.Timestamp("2026-03-01")
     untimed = [series, series.to_frame(), series.convert_dtypes(), values[None, :]]
     timed = [series.set_axis(index) for index in (seconds, steps, start + steps, start.tz_localize("UTC") + steps)]
+    timed += [pandas.DataFrame({name: steps, "ch1": values}) for name in ("time_ms", "t (us)", "when")]
     busy = (series > -80).astype("boolean").mask(series.isna())
     for form, rate in [*((form, 8) for form in [*untimed, busy]), *((form, None) for form in timed)]:
         assert idlehop.detect(form, rate=rate).tolist() == expected.tolist()
@@ -181,6 +197,7 @@ def test_fit_takes_what_detect_gives_and_writes_a_band_to_simulate(printed: Prin
         (np.zeros(100, complex), ValueError, "--rate"),
         (np.zeros((2, 2, 2)), ValueError, "shape"),
         (np.zeros((9, 2), complex), ValueError, "one dimension"),
+        (pandas.DataFrame(), ValueError, "no columns"),
         (["a", "b"], TypeError, "array of numbers"),
         (None, TypeError, "array of numbers"),
     ],

@@ -94,6 +94,7 @@ def test_sending_on_a_busy_channel_is_overruled() -> None:
     steps = play(BandEnv(duration=30), lambda _: 8, seed=1)
     pairs = [(before[0][0], after[4]["overruled"]) for before, after in zip(steps, steps[1:], strict=False)]
     assert set(pairs) == {(1, False), (0, True)}
+    assert steps[-1][4]["summary"]["messages_malformed"] == sum(step[4]["overruled"] for step in steps)
 
 
 def test_the_observation_is_as_described() -> None:
@@ -153,9 +154,18 @@ def test_a_baseline_acts_in_every_environment_of_a_vector() -> None:
     assert [found[0], found[1]] == [simulated("quick", "adaptive", duration=10, seed=seed) for seed in (7, 3)]
 
 
-def test_an_environment_is_pickled_as_its_arguments() -> None:
-    env = BandEnv("demo", duration=3, switch_price=2)
-    assert play(pickle.loads(pickle.dumps(env)), hop, seed=1) == play(env, hop, seed=1)
+def test_an_environment_is_pickled_as_its_arguments(replayed: str, monkeypatch: pytest.MonkeyPatch) -> None:
+    envs = [BandEnv(launch, duration=3, switch_price=2) for launch in ("demo", replayed)]
+    expected = [play(env, lambda _: 1, seed=1) for env in envs]
+    monkeypatch.chdir("/")
+    assert [play(pickle.loads(pickle.dumps(env)), lambda _: 1, seed=1) for env in envs] == expected
+
+
+def test_the_band_names_the_present_episode() -> None:
+    env = BandEnv()
+    env.reset(seed=5)
+    env.reset()
+    assert (env.band.seed, env.band.run) == (5, 1)
 
 
 @pytest.mark.parametrize(

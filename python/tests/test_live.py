@@ -1,6 +1,8 @@
 """The installed program, and policies in Python on a live graph of simulated radios."""
 
 import json
+import os
+import select
 import signal
 import subprocess
 import sys
@@ -58,7 +60,8 @@ def test_the_mac_overrules_nonsense_live_as_it_does_in_the_simulator() -> None:
     changes = {**dict(change.split("=") for change in FAST), "channel": channels}
     live, simulated = Absurd(), Absurd()
     summary = idlehop.launch("quick", live, duration=2, set=changes)
-    idlehop.simulate("quick", simulated, duration=2, runs=1, set=changes)
+    with pytest.warns(match="overruled"):
+        idlehop.simulate("quick", simulated, duration=2, runs=1, set=changes)
     assert live.verdicts[: len(simulated.verdicts)] == simulated.verdicts
     assert {state for *_, state in simulated.verdicts} == {"idle", "busy"} and summary["messages_malformed"] > 0
 
@@ -75,6 +78,18 @@ def test_an_exception_stops_the_graph_and_comes_back(error: type[BaseException])
         idlehop.launch("quick", Failing(), set=FAST, out="run")
     assert traceback.extract_tb(raised.tb)[-1].name == "advise"
     assert json.loads(Path("run/summary.json").read_text())["frames_sent"] > 0
+
+
+def test_the_graph_stops_and_finishes_its_files_when_its_caller_is_killed() -> None:
+    program = f"import idlehop; idlehop.launch('quick', set={FAST}, out='run')"
+    with subprocess.Popen([sys.executable, "-c", program], stderr=subprocess.PIPE, text=True) as caller:
+        next(line for line in caller.stderr if "received" in line and "received 0" not in line)
+        launcher = os.pidfd_open(int(subprocess.check_output(["pgrep", "--parent", str(caller.pid)])))
+        caller.kill()
+    has_ended = select.select([launcher], [], [], 120)[0]
+    if not has_ended:
+        signal.pidfd_send_signal(launcher, signal.SIGTERM)
+    assert has_ended and json.loads(Path("run/summary.json").read_text())["frames_received"] > 0
 
 
 def test_a_served_policy_that_raises_is_shown_and_restarted(command: Command) -> None:

@@ -70,6 +70,7 @@ def test_a_single_run_uses_the_object_and_several_use_copies() -> None:
     assert [(verdict.channel, verdict.time) for verdict in policy.verdicts] == [(0, 0.004), (1, 0.51), (1, 1.014)]
 
 
+@pytest.mark.filterwarnings("ignore:the MAC overruled")
 def test_no_run_sees_what_another_has_done(monkeypatch: pytest.MonkeyPatch) -> None:
     class Tiring:
         steps = 0
@@ -84,6 +85,7 @@ def test_no_run_sees_what_another_has_done(monkeypatch: pytest.MonkeyPatch) -> N
         assert figures("quick", Tiring(), duration=20, runs=4) == expected
 
 
+@pytest.mark.filterwarnings("ignore:the MAC overruled")
 def test_an_object_that_cannot_be_copied_is_told_what_to_do() -> None:
     policy = Always(Send(1))
     policy.lock = threading.Lock()
@@ -111,12 +113,20 @@ def test_begin_tells_of_each_run_and_observe_of_the_other_channels() -> None:
     [Sense(4), Sense(-1), Sense(2**16), Sense(10**30), Sense(0, 61), Sense(0, 1e300), Sense(0, float("nan"))],
 )
 def test_the_mac_answers_nonsense_by_backing_off_to_the_next_channel(nonsense: Sense) -> None:
-    policy = Always(nonsense)
-    idlehop.simulate("quick", policy, duration=0.05, runs=1)
+    policy, cause = Always(nonsense), "its wait" if nonsense.channel == 0 else "it names a channel"
+    with pytest.warns(match=f"overruled 5 of the answers of Always, the first because {cause}") as warned:
+        idlehop.simulate("quick", policy, duration=0.05, runs=1)
+    assert warned[0].filename == __file__
     assert [verdict.channel for verdict in policy.verdicts] == [0, 1, 2, 3, 0]
     assert np.diff([verdict.time for verdict in policy.verdicts]) == pytest.approx(0.004 + 0.002 + 0.004)
 
 
+def test_a_two_way_link_warns_of_overruled_advice_too() -> None:
+    with pytest.warns(match="overruled 10 of the answers"):
+        idlehop.simulate("tunnel", Always(Sense(-1)), duration=0.05, runs=2)
+
+
+@pytest.mark.filterwarnings("ignore:the MAC overruled")
 def test_a_burst_is_cut_to_n_frame_and_never_follows_busy() -> None:
     policy = Always(Send(10**30))
     assert figures("quick", policy, duration=60, runs=1) == figures("quick", Always(Send(5)), duration=60, runs=1)

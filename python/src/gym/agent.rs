@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use idlehop_csa::{Advice, ChannelId, Occupancy, Time, Verdict};
 use numpy::PyArray1;
+use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 
 use crate::advice::{self, Band};
@@ -116,7 +117,9 @@ impl Actions {
 
     /// The advice for an action's number, or advice as it is.
     pub fn read(&self, action: &Bound<'_, PyAny>) -> PyResult<Advice> {
-        advice::from_python(action).map_or_else(|| self.advice(action.extract()?), Ok)
+        let wrong =
+            |_| PyTypeError::new_err(format!("an action is one integer, a Send or a Sense, not {action:?}"));
+        advice::from_python(action).map_or_else(|| self.advice(action.extract().map_err(wrong)?), Ok)
     }
 
     /// The action that is most like `advice`, whose wait it leaves out.

@@ -68,6 +68,10 @@ impl Game {
         Self::new(Arc::clone(&self.trial), run.unwrap_or(self.run.wrapping_add(1)), self.baseline.is_some())
     }
 
+    pub fn band(&self) -> Band {
+        Band::of(self.trial.launch(), self.run)
+    }
+
     pub fn is_over(&self) -> bool {
         self.episode.verdict().is_none()
     }

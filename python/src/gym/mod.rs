@@ -82,9 +82,11 @@ impl Games {
         })
     }
 
+    /// That of the first environment's episode.
     #[getter]
-    fn band(&self) -> Band {
-        Band::of(self.trial.launch(), 0)
+    fn band(&mut self) -> Band {
+        let begun = self.games()[0].as_ref().map(Game::band);
+        begun.unwrap_or_else(|| Band::of(self.trial.launch(), 0))
     }
 
     /// The advice that each action stands for.

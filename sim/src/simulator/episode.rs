@@ -14,6 +14,7 @@ use super::band::{Band, Wideband};
 use super::listener::{Frame, Listener};
 use super::loss::Loss;
 use super::observer::Observer;
+use super::overrulings::Overrulings;
 
 /// A run in virtual time that waits at each of the transmitter's verdicts. [`Trial::episode`] starts one.
 ///
@@ -54,6 +55,7 @@ pub struct Episode {
     guided: bool,
     pending: Option<Pending>,
     tally: Tally,
+    pub(super) overrulings: Overrulings,
 }
 
 /// The verdict that waits for advice, and the primary user's period in which its window ended.
@@ -85,6 +87,7 @@ impl Episode {
             guided: launch.rendezvous == Rendezvous::Guided,
             pending: None,
             tally: Tally::default(),
+            overrulings: Overrulings::default(),
         };
         episode.sense();
         episode
@@ -131,7 +134,7 @@ impl Episode {
     /// The figures up to the present verdict, or those of the whole run once it is over.
     pub fn summary(&self) -> Summary {
         let reached = self.verdict().map_or(self.end, |verdict| verdict.at);
-        self.tally.summary(&self.timing, self.energy, reached - Time::ZERO)
+        self.overrulings.add_to(self.tally.summary(&self.timing, self.energy, reached - Time::ZERO))
     }
 
     /// A whole step is inlined, here and in `proto`, so that what its parts hand on stays in registers.
@@ -163,6 +166,7 @@ impl Episode {
         let &Pending { channel, at, state, busy, period_end } = self.pending.as_ref()?;
         observer.span(channel, at - self.timing.sense, at, SpanKind::Sensed(state));
         let overruled = self.sequencer.on_verdict(at, state, Some(advice));
+        self.overrulings.take(overruled);
         if let Task::Send(Burst { start, frames, .. }) = self.sequencer.task() {
             let planned = Frames::new(start, frames, &self.timing);
             let end =

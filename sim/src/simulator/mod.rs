@@ -22,6 +22,7 @@ mod episode;
 mod listener;
 mod loss;
 mod observer;
+mod overrulings;
 mod stats;
 mod trial;
 mod two_way;

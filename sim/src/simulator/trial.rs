@@ -7,6 +7,7 @@ use idlehop_csa::{Activity, ChannelId, Policy, PolicyError, Time, stream};
 use idlehop_launch::{Launch, LaunchError, Rendezvous, format_duration};
 use idlehop_msgs::Summary;
 use idlehop_proto::Link;
+use idlehop_proto::mac::Overruled;
 use idlehop_proto::metrics::{Event, SpanKind};
 use rand::Rng;
 
@@ -133,24 +134,24 @@ impl Trial {
     /// # Errors
     /// If the policy cannot be built, or `progress` is cancelled.
     pub fn run_one(&self, number: u32, progress: &Progress) -> Result<Summary, SimError> {
-        self.run_with(number, &mut *self.policy(number)?, progress)
+        Ok(self.run_with(number, &mut *self.policy(number)?, progress)?.0)
     }
 
-    /// The same, with `policy` in place of the launch file's.
+    /// The same, with `policy` in place of the launch file's. It also says why the MAC first overruled it.
     #[doc(hidden)]
     pub fn run_with(
         &self,
         number: u32,
         policy: &mut dyn Policy,
         progress: &Progress,
-    ) -> Result<Summary, SimError> {
+    ) -> Result<(Summary, Option<Overruled>), SimError> {
         let mut share = progress.share();
         if let Some(mut run) = self.two_way_run(number)? {
             while let Some(now) = (0..STRIDE).map_while(|_| run.step(policy, &mut ())).last() {
                 share.reach(now.as_secs_f64() / self.duration.as_secs_f64())?;
             }
             share.finish();
-            return Ok(run.summary());
+            return Ok((run.summary(), run.overrulings.first));
         }
         let mut episode = self.episode(number)?;
         while let Some(verdict) = episode.verdict() {
@@ -163,7 +164,7 @@ impl Trial {
             }
         }
         share.finish();
-        Ok(episode.summary())
+        Ok((episode.summary(), episode.overrulings.first))
     }
 
     /// Tells `see` what happens in the run of this number. Each time, it answers how much of the run it

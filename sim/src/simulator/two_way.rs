@@ -18,6 +18,7 @@ use idlehop_proto::two_way::{Endpoint, Event, Task, Turn};
 use super::band::{Band, Wideband};
 use super::loss::Loss;
 use super::observer::Observer;
+use super::overrulings::Overrulings;
 
 /// What a loaded station sends: packets as long as Ethernet's.
 const PACKET: [u8; 1500] = [0; 1500];
@@ -53,6 +54,7 @@ pub(super) struct TwoWayRun {
     wideband: Option<Wideband>,
     tally: Tally,
     two_way: TwoWayTally,
+    pub overrulings: Overrulings,
 }
 
 impl TwoWayRun {
@@ -85,11 +87,17 @@ impl TwoWayRun {
             wideband: Wideband::new(launch, run),
             tally: Tally::default(),
             two_way: TwoWayTally::default(),
+            overrulings: Overrulings::default(),
         })
     }
 
     pub fn summary(&self) -> Summary {
-        self.two_way.summary(&self.tally, &self.timing, self.energy, self.end - Time::ZERO)
+        self.overrulings.add_to(self.two_way.summary(
+            &self.tally,
+            &self.timing,
+            self.energy,
+            self.end - Time::ZERO,
+        ))
     }
 
     /// Finishes the task that ends first, and gives that time. `None` once the run is over.
@@ -152,7 +160,7 @@ impl TwoWayRun {
             observer.span(channel, start, at, SpanKind::Sensed(state));
             policy.advise(weigh(Verdict { channel, at, state }))
         });
-        end.endpoint.on_verdict(at, state, advice);
+        self.overrulings.take(end.endpoint.on_verdict(at, state, advice));
     }
 
     /// Counts what the station has just done.
