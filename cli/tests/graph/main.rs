@@ -12,10 +12,8 @@ mod laws;
 mod learning;
 mod link;
 mod machines;
-#[cfg(all(feature = "uhd", feature = "soapy"))]
 mod modes;
 mod namespaces;
-mod packages;
 mod paper;
 mod replay;
 mod report;

@@ -40,6 +40,7 @@ mod modules;
 #[allow(dead_code, reason = "the graph tests use the rest")]
 #[path = "../graph/namespaces.rs"]
 mod namespaces;
+mod packages;
 mod placing;
 mod safety;
 mod sandbox;
