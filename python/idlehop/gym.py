@@ -80,9 +80,13 @@ class BandEnv(gymnasium.Env[Observation, Action], EzPickle):
         keys, prices = settings(set), {"collision_price": collision_price, "switch_price": switch_price}
         EzPickle.__init__(self, _anchored(launch), duration=duration, set=keys, baseline=baseline, **prices)
         self._games = _games(1, launch, duration, keys, prices, baseline, render_mode)
-        self.band: Band = self._games.band
         self.actions: list[Advice] = self._games.actions
         self.observation_space, self.action_space = _spaces(self._games)
+
+    @property
+    def band(self) -> Band:
+        """The channels and the timing, with the present episode's seed and run."""
+        return self._games.band
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
@@ -93,7 +97,6 @@ class BandEnv(gymnasium.Env[Observation, Action], EzPickle):
         """
         super().reset(seed=seed)
         _reset(self._games, 0, seed, options, self.np_random)
-        self.band = self._games.band
         return self._games.observations()[0], {}
 
     def step(self, action: Action) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
@@ -140,11 +143,15 @@ class BandVectorEnv(VectorEnv[Observation, Any, NDArray[Any]], EzPickle):
         EzPickle.__init__(self, num_envs, _anchored(launch), duration=duration, set=keys, baseline=baseline, **prices)
         self._games = _games(num_envs, launch, duration, keys, prices, baseline, render_mode)
         self.num_envs = num_envs
-        self.band: Band = self._games.band
         self.actions: list[Advice] = self._games.actions
         self.single_observation_space, self.single_action_space = _spaces(self._games)
         self.observation_space = batch_space(self.single_observation_space, num_envs)
         self.action_space = batch_space(self.single_action_space, num_envs)
+
+    @property
+    def band(self) -> Band:
+        """The channels and the timing, with the seed and run of the first environment's episode."""
+        return self._games.band
 
     def reset(
         self, *, seed: int | Sequence[int | None] | None = None, options: dict[str, Any] | None = None
@@ -163,7 +170,6 @@ class BandVectorEnv(VectorEnv[Observation, Any, NDArray[Any]], EzPickle):
             raise ValueError(f"a list of seeds or a reset_mask must have {self.num_envs} items")
         for index in np.flatnonzero(mask).tolist():
             _reset(self._games, index, seeds[index], options, self.np_random)
-        self.band = self._games.band
         return self._games.observations(), {}
 
     def step(
