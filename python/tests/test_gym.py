@@ -154,11 +154,16 @@ def test_a_baseline_acts_in_every_environment_of_a_vector() -> None:
     assert [found[0], found[1]] == [simulated("quick", "adaptive", duration=10, seed=seed) for seed in (7, 3)]
 
 
-def test_an_environment_is_pickled_as_its_arguments(replayed: str, monkeypatch: pytest.MonkeyPatch) -> None:
-    envs = [BandEnv(launch, duration=3, switch_price=2) for launch in ("demo", replayed)]
-    expected = [play(env, lambda _: 1, seed=1) for env in envs]
+def test_an_environment_is_pickled_as_its_arguments() -> None:
+    env = BandEnv("demo", duration=3, switch_price=2)
+    assert play(pickle.loads(pickle.dumps(env)), hop, seed=1) == play(env, hop, seed=1)
+
+
+def test_a_pickle_finds_its_launch_file_from_another_folder(replayed: str, monkeypatch: pytest.MonkeyPatch) -> None:
+    env = BandEnv(replayed, duration=3, switch_price=2)
+    expected = play(env, lambda _: 1, seed=1)
     monkeypatch.chdir("/")
-    assert [play(pickle.loads(pickle.dumps(env)), lambda _: 1, seed=1) for env in envs] == expected
+    assert play(pickle.loads(pickle.dumps(env)), lambda _: 1, seed=1) == expected
 
 
 def test_the_band_names_the_present_episode() -> None:

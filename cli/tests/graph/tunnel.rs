@@ -34,6 +34,7 @@ fn kill(graph: &Graph, name: &str) {
 #[test]
 fn checking_and_simulating_the_tunnel_touch_no_interface() {
     let text = stdout(idlehop(&["check", "tunnel", "--set", "link.id=roof"]).output().unwrap());
+    assert!(text.contains("rx-tun"), "{text}");
     for part in ["two-way", "roof", "auto", "65536 bytes", "hop0 in hop-b, with 10.77.0.2/24 and fd77::2/64"]
     {
         assert!(text.contains(part) && !text.contains("cogmac"), "{part}: {text}");
