@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use crate::Time;
+
 /// The MAC's timing. The default is that of the paper's USRP testbed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Timing {
@@ -53,6 +55,14 @@ impl Timing {
     pub fn cycle(&self, frames: u32) -> Duration {
         let steps = [self.tx_mode, self.frame_period().saturating_mul(frames), self.rx_mode, self.sense];
         steps.into_iter().fold(Duration::ZERO, Duration::saturating_add)
+    }
+
+    /// The last instant of a window that ends at `end`. A simulated verdict is the channel's state then.
+    ///
+    /// A primary user that comes or goes just as the window ends does so too late to be heard.
+    #[inline]
+    pub fn last_heard(&self, end: Time) -> Time {
+        end - Duration::from_nanos((!self.sense.is_zero()).into())
     }
 
     /// N_frame: the most frames that fit in `pu_allow` beside both mode switches. 0 if none does.

@@ -170,6 +170,34 @@ fn tune_names_a_half_that_has_no_idle_time() {
 }
 
 #[test]
+fn a_live_run_is_the_simulators_first_where_every_window_is_one_step_of_the_trace() {
+    let (law, mut rng, mut busy) = (Law::exponential(1.0).unwrap(), stream(5, &[]), [false; 3]);
+    let mut step = || {
+        busy = busy.map(|busy| law.sample(&mut rng) < if busy { 1.0 } else { 0.1 });
+        busy.map(|busy| if busy { "1" } else { "0" }).join(",") + "\n"
+    };
+    let folder = folder_with("steps.csv", &(0..600).map(|_| step()).collect::<String>());
+    stdout(run(
+        folder.path(),
+        &["fit", "steps.csv", "--rate=1kHz", "--threshold=0.5", "--replay", "-o", "band.toml"],
+    ));
+    let file = folder.path().join("band.toml");
+    let sets = "belief.policy=adaptive phy.bandwidth=400kHz mac.rendezvous=ideal mac.sense=1ms mac.switch=2ms \
+                mac.frame=1ms mac.pu_allow=4ms mac.backoff=1ms mac.tx_mode=0s mac.rx_mode=0s";
+    let sets: Vec<String> = sets.split(' ').map(|set| format!("--set={set}")).collect();
+    let args: Vec<&str> = sets.iter().map(String::as_str).chain(["--duration=600ms"]).collect();
+
+    let live = Graph::launch(file.to_str().unwrap(), &[&args, MAX_SPEED]).summary();
+    let simulated =
+        &json_of(folder.path(), &[&["sim", "band.toml", "--runs=1"], &args[..]].concat())["results"][0];
+    for metric in ["throughput", "switches_per_s", "collision_ratio"] {
+        let [on_air, in_simulator] =
+            [&live[metric], &simulated[metric]["mean"]].map(|one| one.as_f64().unwrap());
+        assert!((on_air / in_simulator - 1.0).abs() < 1e-9, "{metric}: {on_air} against {in_simulator}");
+    }
+}
+
+#[test]
 fn told_nothing_adaptive_does_live_what_it_does_in_the_simulator() {
     let halves = drawn(3, [0.0, 15.0], [1.0, 0.3]) + &drawn(4, [15.0, 30.0], [0.4, 0.6]);
     let folder = folder_with("t.csv", &format!("{HEADER}{halves}"));

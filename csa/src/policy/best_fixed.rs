@@ -107,11 +107,12 @@ impl Stay<'_> {
             if let (false, Some(verdict)) = (period.busy, last_burst) {
                 clean += self.frames_within(verdict, start, end);
             }
-            if next >= end {
+            let heard = self.timing.last_heard(next);
+            if heard >= end {
                 continue;
             }
             let step = nanos(if period.busy { self.after_busy } else { self.after_idle }).max(1);
-            let earlier = (nanos(end - next) - 1) / step;
+            let earlier = (nanos(end - heard) - 1) / step;
             let last = next + Duration::from_nanos(earlier * step);
             if !period.busy {
                 clean += earlier * u64::from(self.timing.n_frame()) + self.frames_within(last, start, end);

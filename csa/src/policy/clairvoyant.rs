@@ -12,7 +12,9 @@ fn new(setup: &PolicySetup) -> impl Algorithm + use<> {
     // earlier one, so none is kept.
     let empty = Period { busy: false, start: Time::ZERO, end: Time::ZERO };
     let mut future: Vec<_> = setup.future.iter().map(|activity| (empty, activity.clone())).collect();
-    Baseline::<_, false>::new(setup, move |channel: ChannelId, at: Time| {
+    let timing = setup.timing;
+    Baseline::<_, false>::new(setup, move |channel: ChannelId, end: Time| {
+        let at = timing.last_heard(end);
         let (period, later) = &mut future[channel.index()];
         while period.end <= at
             && period.end < Time::NEVER

@@ -114,12 +114,12 @@ impl Wideband {
             .then(|| Self { verdicts: Vec::new(), errors: stream(launch.seed, &[WIDEBAND, run]) })
     }
 
-    /// Judges every channel of `band` but `own`, in a window that ends `at`.
+    /// Judges every channel of `band` but `own`, in a window that ends `at` and whose last instant is `heard`.
     #[inline(never)]
-    pub fn sense(&mut self, band: &mut Band, own: ChannelId, at: Time) {
+    pub fn sense(&mut self, band: &mut Band, own: ChannelId, at: Time, heard: Time) {
         self.verdicts.clear();
         for channel in (0..=u16::MAX).map(ChannelId).take(band.channels.len()).filter(|&other| other != own) {
-            let busy = band.is_loud(channel, at);
+            let busy = band.is_loud(channel, heard);
             self.verdicts.push(Verdict { channel, at, state: judge(&band.sensor, busy, &mut self.errors) });
         }
     }

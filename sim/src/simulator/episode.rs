@@ -188,13 +188,14 @@ impl Episode {
         let Task::Sense(window) = self.sequencer.task() else { return };
         let (channel, at) = (window.channel, window.start + self.timing.sense);
         if at <= self.end {
-            let period = self.band.period(channel, at);
-            let busy = self.band.seems_busy(channel, at, period.busy);
+            let heard = self.timing.last_heard(at);
+            let period = self.band.period(channel, heard);
+            let busy = self.band.seems_busy(channel, heard, period.busy);
             let state = self.band.verdict(busy);
             self.tally.sensed(at, state);
             self.pending = Some(Pending { channel, at, state, busy: period.busy, period_end: period.end });
             if let Some(wideband) = &mut self.wideband {
-                wideband.sense(&mut self.band, channel, at);
+                wideband.sense(&mut self.band, channel, at, heard);
             }
         }
     }

@@ -47,7 +47,7 @@ impl Listener {
                     if end > frame.end {
                         break;
                     }
-                    let busy = self.band.is_loud(sense.channel, end)
+                    let busy = self.band.is_loud(sense.channel, self.timing.last_heard(end))
                         || self.energy_until[sense.channel.index()] > sense.start
                         || (sense.channel == frame.channel && end > frame.start);
                     observer.span(sense.channel, sense.start, end, SpanKind::Tuned);

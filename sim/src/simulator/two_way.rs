@@ -143,9 +143,10 @@ impl TwoWayRun {
     ) {
         let (end, at) = (&mut self.ends[side], start + self.timing.sense);
         end.forget(start);
-        end.sensed_in = end.band.period(channel, at);
+        let heard = self.timing.last_heard(at);
+        end.sensed_in = end.band.period(channel, heard);
         let hears_peer = end.incoming.iter().any(|frame| frame.channel == channel && frame.span.start < at);
-        let busy = end.band.seems_busy(channel, at, end.sensed_in.busy) || hears_peer;
+        let busy = end.band.seems_busy(channel, heard, end.sensed_in.busy) || hears_peer;
         let state = end.band.verdict(busy);
         let advice = end.endpoint.evidence().map(|evidence| {
             let weigh = |verdict: Verdict| Verdict {
@@ -153,7 +154,7 @@ impl TwoWayRun {
                 ..verdict
             };
             if let Some(wideband) = &mut self.wideband {
-                wideband.sense(&mut end.band, channel, at);
+                wideband.sense(&mut end.band, channel, at, heard);
                 wideband.verdicts.iter().for_each(|&other| policy.observe(weigh(other)));
             }
             self.tally.sensed(at, state);

@@ -9,7 +9,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 /// The frames that arrive from a transmitter that goes to `home` and stays.
-fn delivered(trial: &Trial, run: u32, home: ChannelId, slotted: bool) -> u64 {
+pub fn delivered(trial: &Trial, run: u32, home: ChannelId, slotted: bool) -> u64 {
     let (timing, mut episode) = (trial.launch().timing, trial.episode(run).unwrap());
     while let Some(verdict) = episode.verdict() {
         let (here, idle, frames) =

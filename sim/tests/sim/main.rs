@@ -7,5 +7,6 @@ mod hidden;
 mod learning;
 mod planner;
 mod simulator;
+mod steps;
 mod two_way;
 mod wideband;
