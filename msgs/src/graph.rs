@@ -58,7 +58,7 @@ pub struct NodeInfo {
     pub pid: u32,
 }
 
-/// A node's heartbeat, twice a second.
+/// A node's heartbeat, twice a second, and sooner when a count rises.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 pub struct Health {
     /// Messages that this incarnation could not read, or refused as senseless.

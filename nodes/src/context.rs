@@ -9,7 +9,10 @@ use idlehop_msgs::{Bus, BusError, Health, Inbox, Kind, NodeInfo, Presence, Waiti
 use idlehop_radio::RadioError;
 use tokio::sync::watch;
 
+/// The longest time between heartbeats.
 const HEARTBEAT: Duration = Duration::from_millis(500);
+/// The shortest. A count that rises is told early, or a run could end without it.
+const EARLY_BEAT: Duration = Duration::from_millis(10);
 
 /// Why a node ends before it is asked to.
 #[derive(Debug, thiserror::Error)]
@@ -100,7 +103,7 @@ impl Context {
     pub async fn run(&self, node: impl Future<Output = Result<(), NodeError>>) -> Result<(), NodeError> {
         let outcome = tokio::select! {
             outcome = node => outcome,
-            outcome = self.beat() => outcome,
+            outcome = self.beat(HEARTBEAT) => outcome,
         };
         match outcome {
             // A stop cuts a simulated radio off from the air.
@@ -113,14 +116,15 @@ impl Context {
         }
     }
 
-    async fn beat(&self) -> Result<(), NodeError> {
+    async fn beat(&self, period: Duration) -> Result<(), NodeError> {
         let mut health = self.bus.publisher(&topics::HEALTH)?;
         loop {
             let awaited = *self.shared.awaited.borrow();
             let waiting =
                 awaited.map(|(on, due)| Waiting { on, overdue_ms: due.elapsed().as_millis() as u64 });
             health.publish("", Time::ZERO, &Health { waiting, ..self.bus.health() })?;
-            tokio::time::sleep(HEARTBEAT).await;
+            tokio::time::sleep(EARLY_BEAT).await;
+            let _ = tokio::time::timeout(period - EARLY_BEAT, self.bus.health_changed()).await;
         }
     }
 }
@@ -130,4 +134,32 @@ pub(crate) async fn blocking(
     work: impl FnOnce() -> Result<(), NodeError> + Send + 'static,
 ) -> Result<(), NodeError> {
     tokio::task::spawn_blocking(work).await.map_err(|crash| NodeError::Other(crash.to_string()))?
+}
+
+#[cfg(test)]
+mod tests {
+    use idlehop_msgs::{Connection, Encoding, Identity};
+
+    use super::*;
+
+    #[tokio::test(flavor = "multi_thread")]
+    async fn a_count_that_rises_does_not_wait_for_the_next_heartbeat() {
+        let identity =
+            Identity { graph: "test".into(), sender: "mac".into(), incarnation: 0, encoding: Encoding::Json };
+        let bus = Bus::new(&Connection::router(&[], &[], None).await.unwrap(), identity);
+        let node = NodeInfo { name: "mac".into(), kind: Kind::Mac, machine: "here".into(), pid: 1 };
+        let (context, mut beats) = (Context::new(bus.clone(), node, Vec::new()), Inbox::new(&bus, 16));
+        beats.subscribe(&topics::HEALTH, |beat| beat.body.malformed).unwrap();
+        let counts = async {
+            assert_eq!(beats.next().await, 0);
+            bus.refuse("test", "one");
+            assert_eq!(beats.next().await, 1);
+            (0..1000).for_each(|_| bus.refuse("test", "a flood"));
+            assert_eq!(beats.next().await, 1001);
+        };
+        tokio::select! {
+            ended = context.beat(Duration::from_secs(3600)) => panic!("{ended:?}"),
+            told = tokio::time::timeout(Duration::from_secs(180), counts) => told.unwrap(),
+        }
+    }
 }

@@ -57,8 +57,7 @@ def test_the_mac_overrules_nonsense_live_as_it_does_in_the_simulator() -> None:
     # No state changes, so a window of samples and the simulator's instant agree.
     long, short = {"kind": "fixed", "length": "1000h"}, {"kind": "fixed", "length": "1s"}
     channels = [{"off": long, "on": short}, {"off": short, "on": long}, {"off": long, "on": short}]
-    # A node reports its counts every half second of the host's time, and a faster run could end before it has.
-    changes = {**dict(change.split("=") for change in FAST), "air.speed": 1, "channel": channels}
+    changes = {**dict(change.split("=") for change in FAST), "channel": channels}
     live, simulated = Absurd(), Absurd()
     summary = idlehop.launch("quick", live, duration=2, set=changes)
     with pytest.warns(match="overruled"):

@@ -11,6 +11,8 @@ use std::fmt::Display;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use tokio::sync::Notify;
+
 pub use connection::{Connection, Keys};
 pub use inbox::Inbox;
 pub use presence::Presence;
@@ -64,22 +66,25 @@ struct Shared {
     identity: Identity,
     malformed: AtomicU64,
     dropped: AtomicU64,
-}
-
-/// Counts one more, and says how many if that is worth a line in the log: a flood must not flood it too.
-fn count(counter: &AtomicU64) -> Option<u64> {
-    Some(counter.fetch_add(1, Ordering::Relaxed) + 1).filter(|count| count.is_power_of_two())
+    counted: Notify,
 }
 
 impl Shared {
+    /// Counts one more, and says how many if that is worth a line in the log: a flood must not flood it too.
+    fn count(&self, counter: &AtomicU64) -> Option<u64> {
+        let count = counter.fetch_add(1, Ordering::Relaxed) + 1;
+        self.counted.notify_one();
+        count.is_power_of_two().then_some(count)
+    }
+
     fn count_malformed(&self, topic: &str, cause: &dyn Display) {
-        if let Some(count) = count(&self.malformed) {
+        if let Some(count) = self.count(&self.malformed) {
             tracing::warn!("dropped a message on {topic}: {:.200} ({count} so far)", cause.to_string());
         }
     }
 
     fn count_dropped(&self, topic: &str) {
-        if let Some(count) = count(&self.dropped) {
+        if let Some(count) = self.count(&self.dropped) {
             tracing::warn!("dropped a message on {topic}: the queue is full ({count} so far)");
         }
     }
@@ -88,7 +93,7 @@ impl Shared {
 impl Bus {
     /// Joins a graph over `connection`.
     pub fn new(connection: &Connection, identity: Identity) -> Self {
-        let shared = Shared { identity, malformed: AtomicU64::new(0), dropped: AtomicU64::new(0) };
+        let shared = Shared { identity, malformed: 0.into(), dropped: 0.into(), counted: Notify::new() };
         Self { connection: connection.clone(), shared: Arc::new(shared) }
     }
 
@@ -114,6 +119,11 @@ impl Bus {
             dropped: self.shared.dropped.load(Ordering::Relaxed),
             waiting: None,
         }
+    }
+
+    /// Waits until one of those counts has risen since this last returned. It serves one caller at a time.
+    pub async fn health_changed(&self) {
+        self.shared.counted.notified().await;
     }
 
     fn session(&self) -> &zenoh::Session {
