@@ -241,20 +241,23 @@ impl Turns {
 
     /// Takes what the radio has heard between `since` and `now`.
     pub fn hear(&mut self, hearing: &mut Hearing, arrivals: Vec<Arrival>, since: Time, now: Time) {
-        let reports = self.events.len();
+        let mut reported = false;
         for Arrival { frame, mode, end, snr_db } in arrivals {
             match frame {
-                Some(frame) => self.on_frame(hearing, &TurnFrame { frame, mode }, end.min(now), snr_db),
+                Some(frame) => {
+                    reported |= self.on_frame(hearing, &TurnFrame { frame, mode }, end.min(now), snr_db)
+                }
                 None if hearing.end.is_some() => self.rate.on_frame(mode, snr_db, false),
                 None => {}
             }
         }
-        if self.events.range(reports..).all(|event| *event == Event::Stranger) {
+        if !reported {
             self.report(now, MacEventKind::Listened { start: since });
         }
     }
 
-    fn on_frame(&mut self, hearing: &mut Hearing, heard: &TurnFrame, last_symbol: Time, snr_db: f32) {
+    /// Whether the frame is one of the peer's in this session, and so has been reported.
+    fn on_frame(&mut self, hearing: &mut Hearing, heard: &TurnFrame, last_symbol: Time, snr_db: f32) -> bool {
         let peer = if self.station == Station::Tx { Station::Rx } else { Station::Tx };
         let addresses = Addresses::new(self.settings.id, peer);
         let Some(Incoming { session, remaining, body }) = Incoming::read(&heard.frame, addresses) else {
@@ -262,7 +265,7 @@ impl Turns {
             {
                 self.events.push_back(Event::Stranger);
             }
-            return;
+            return false;
         };
         let (bytes, duplicate) = match body {
             // An answer to an earlier session of the leader's is none to this one.
@@ -281,7 +284,7 @@ impl Turns {
                 hearing.had_data = true;
                 (bytes.len() as u32, !self.session.on_data(offset, bytes))
             }
-            _ => return,
+            _ => return false,
         };
         let (end, mode) = (last_symbol + self.schedule.tail(), heard.mode);
         let remaining = self.schedule.control.symbol_rate().span_of(remaining);
@@ -293,6 +296,7 @@ impl Turns {
             MacEventKind::Heard { start: last_symbol - length, mode, bytes, duplicate, snr_db },
         );
         self.hand_on(last_symbol);
+        true
     }
 
     /// Gives up the packets whose time is over.
