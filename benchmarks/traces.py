@@ -104,8 +104,8 @@ class Band:
         self.told.write_text(told, encoding="utf-8")
         self.untold.write_text(re.sub(r"(?m)^(off|on|initial_idle) = .*\n", "", told), encoding="utf-8")
         rows = list(csv.DictReader(intervals.splitlines()))
-        length_s = max(float(row["end_s"]) for row in rows) - min(float(row["start_s"]) for row in rows)
-        self.options = [f"--duration={length_s:.9f}s", f"--runs={runs}"]
+        self.length_s = max(float(row["end_s"]) for row in rows) - min(float(row["start_s"]) for row in rows)
+        self.options = [f"--duration={self.length_s:.9f}s", f"--runs={runs}"]
 
     def measure(self, entrant: Entrant, sensing: Sensing) -> Figures:
         sets = [f"--set={entry}" for entry in (*sensing.sets, f"belief.learn={str(entrant.learns).lower()}")]
@@ -114,6 +114,25 @@ class Band:
         (result,) = json.loads(output)["results"]
         # A policy that sends no frame has no collision ratio.
         return Figures(*(result[metric]["mean"] or 0.0 for metric in METRICS))
+
+
+def traces_in(folder: str) -> list[Path]:
+    traces = sorted(path for path in Path(folder).glob("[!.]*") if path.name.lower().endswith((".csv", ".csv.gz")))
+    if not traces:
+        raise argparse.ArgumentTypeError(f"there is no .csv or .csv.gz file in {folder}")
+    return traces
+
+
+def parser_for(description: str | None) -> argparse.ArgumentParser:
+    """Takes a folder of traces, and the program to run."""
+    parser = argparse.ArgumentParser(description=description, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("traces", metavar="folder", type=traces_in, help="the folder of traces")
+    parser.add_argument("--idlehop", type=program, default=IDLEHOP, help="the program; by default the release build")
+    return parser
+
+
+def program(name: str) -> Path:
+    return Path(name).resolve() if Path(name).is_file() else Path(name)
 
 
 def stem(trace: Path) -> str:
@@ -144,20 +163,15 @@ def report(title: str, traces: list[Path], ratios: dict[Entrant, list[Figures]])
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("folder", type=Path, help="the folder of traces")
+    parser = parser_for(__doc__)
     parser.add_argument("--policy", metavar="A,B", help=f"by default all; planner{LEARNING} is the learning planner")
     parser.add_argument("--sensing", choices=SENSING, help="by default both")
     parser.add_argument("--runs", type=int, default=32, help="of each policy on each trace; by default 32")
-    parser.add_argument("--idlehop", type=Path, default=IDLEHOP, help="the program; by default the release build")
     parser.add_argument("--keep", type=Path, metavar="NEW_FOLDER", help="where to keep each trace's launch files")
     args = parser.parse_args()
     if args.keep and args.keep.exists():
         parser.error(f"{args.keep} exists already")
-    traces = sorted(path for path in args.folder.glob("[!.]*") if path.name.lower().endswith((".csv", ".csv.gz")))
-    if not traces:
-        parser.error(f"there is no .csv or .csv.gz file in {args.folder}")
-    idlehop = args.idlehop.resolve() if args.idlehop.is_file() else args.idlehop
+    idlehop, traces = args.idlehop, args.traces
     names = every_policy(idlehop) if args.policy in (None, "all") else args.policy.split(",")
     modes = [SENSING[args.sensing]] if args.sensing else list(SENSING.values())
 
