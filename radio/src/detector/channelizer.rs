@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use idlehop_csa::Time;
-use rustfft::{Fft, FftPlanner};
+use rustfft::{Fft, FftDirection};
 
 use super::meter::remove_tone;
 use crate::{Capture, Hertz, OtherChannels, Passband, Radio, RadioError, Sample};
@@ -102,11 +102,10 @@ impl Plan {
         };
         let pair = (count..=count + count / 4).filter(|&output| is_quick(output)).find_map(quick_pair);
         let (input, output) = pair.unwrap_or((input_for(count), count));
-        let mut planner = FftPlanner::new();
         Self {
             made_for: (count, ratio),
-            forward: planner.plan_fft_forward(input),
-            inverse: planner.plan_fft_inverse(output),
+            forward: idlehop_fft::plan(input, FftDirection::Forward),
+            inverse: idlehop_fft::plan(output, FftDirection::Inverse),
         }
     }
 }

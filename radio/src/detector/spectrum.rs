@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 use std::ops::Range;
 use std::sync::Arc;
 
-use rustfft::{Fft, FftPlanner};
+use rustfft::{Fft, FftDirection};
 
 use crate::Sample;
 
@@ -32,7 +32,7 @@ impl Spectrum {
     /// An empty spectrum of `size` bins, a multiple of 8, under a Hann taper.
     pub(crate) fn new(size: usize) -> Self {
         debug_assert!(size.is_multiple_of(GROUP));
-        let fft = FftPlanner::new().plan_fft_forward(size);
+        let fft = idlehop_fft::plan(size, FftDirection::Forward);
         // Half a sample off the usual grid, so that no sample has a weight of zero.
         let hann = |n: usize| (PI * (n as f64 + 0.5) / size as f64).sin().powi(2);
         let norm = (3.0 * size as f64 / 8.0).sqrt();

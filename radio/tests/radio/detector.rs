@@ -8,7 +8,7 @@ use proptest::prelude::*;
 use rand::SeedableRng;
 use rand_distr::{Distribution, StandardNormal};
 use rand_xoshiro::Xoshiro256PlusPlus;
-use rustfft::FftPlanner;
+use rustfft::{Fft, FftDirection};
 use statrs::distribution::{ContinuousCDF, Gamma};
 
 /// The density of the noise at unit gain: -44 dBFS in the band.
@@ -33,14 +33,19 @@ fn settings() -> DetectorSettings {
 struct Bench {
     detector: EnergyDetector,
     rng: Xoshiro256PlusPlus,
-    planner: FftPlanner<f32>,
+    inverse: std::sync::Arc<dyn Fft<f32>>,
     length: usize,
 }
 
 impl Bench {
     fn with(settings: DetectorSettings, channels: usize, length: usize) -> Self {
         let rng = Xoshiro256PlusPlus::seed_from_u64(length as u64);
-        Self { detector: EnergyDetector::new(settings, channels), rng, planner: FftPlanner::new(), length }
+        Self {
+            detector: EnergyDetector::new(settings, channels),
+            rng,
+            inverse: idlehop_fft::plan(length, FftDirection::Inverse),
+            length,
+        }
     }
 
     fn new(channels: usize) -> Self {
@@ -74,7 +79,7 @@ impl Bench {
                 Sample::new(re, im) * (NOISE * spectrum(offset) / (2.0 * length)).sqrt()
             })
             .collect();
-        self.planner.plan_fft_inverse(self.length).process(&mut bins);
+        self.inverse.process(&mut bins);
         bins
     }
 

@@ -146,8 +146,13 @@ fn loss_is_within_half_a_decibel_of_theory() {
 #[ignore = "slow; prints the table of docs/benchmarks.md"]
 fn loss_curve_is_within_half_a_decibel_of_theory() {
     let (phy, count) = (phy(20_000), 10_000);
-    for es_n0_db in [12.0, 13.0, 14.0, 15.0] {
-        let loss = lost(phy, 1000, es_n0_db, count) as f64 / count as f64;
+    let levels = [12.0, 13.0, 14.0, 15.0];
+    let counts = std::thread::scope(|scope| {
+        let runs = levels.map(|es_n0_db| scope.spawn(move || lost(phy, 1000, es_n0_db, count)));
+        runs.map(|run| run.join().unwrap())
+    });
+    for (es_n0_db, lost) in levels.into_iter().zip(counts) {
+        let loss = lost as f64 / count as f64;
         println!("{es_n0_db} dB: lost {:.2}%, ideal {:.2}%", 1e2 * loss, 1e2 * ideal_loss(phy, es_n0_db));
         assert!(loss < ideal_loss(phy, es_n0_db - 0.5));
     }

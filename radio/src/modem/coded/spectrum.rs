@@ -5,7 +5,7 @@
 use std::array;
 use std::sync::{Arc, LazyLock};
 
-use rustfft::{Fft, FftDirection, FftPlanner};
+use rustfft::{Fft, FftDirection};
 
 use crate::Sample;
 use crate::modem::pulse::{REACH, SAMPLES_PER_SYMBOL, pulse};
@@ -20,8 +20,7 @@ struct Plans([Arc<dyn Fft<f32>>; 3]);
 
 impl Plans {
     fn new(direction: FftDirection) -> Plans {
-        let mut planner = FftPlanner::new();
-        Plans([SYMBOLS, POINTS, SAMPLES].map(|size| planner.plan_fft(size, direction)))
+        Plans([SYMBOLS, POINTS, SAMPLES].map(|size| idlehop_fft::plan(size, direction)))
     }
 
     fn run<const N: usize>(&self, values: &mut [Sample; N]) {
