@@ -11,7 +11,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from traces import METRICS, Band, Figures, name_of, parser_for, print_table, run
+from traces import METRICS, Band, Figures, name_of, parser_for, print_table, run, simulate
 
 OFFSETS = {"Windows on the steps": "0s", "Windows across two steps": "500us"}
 
@@ -20,13 +20,11 @@ def live_over_simulated(band: Band, offset: str, longest_s: float) -> Figures:
     launch = band.untold.with_name(f"{offset}.toml")
     text = band.untold.read_text(encoding="utf-8").replace("actual = {", f'actual = {{ offset = "{offset}",')
     launch.write_text(text, encoding="utf-8")
-    options = ["--set=belief.policy=adaptive", f"--duration={min(band.length_s, longest_s):.9f}s", "--json"]
-    (simulated,) = json.loads(run(band.idlehop, "sim", launch, "--runs=1", *options))["results"]
+    options = ["--set=belief.policy=adaptive", f"--duration={min(band.length_s, longest_s):.9f}s"]
+    simulated = simulate(band.idlehop, launch, "--runs=1", *options)
     graph = ["--set=air.speed=max", "--set=bus.listen=tcp/127.0.0.1:0", f"--out={launch.with_suffix('.run')}"]
-    live = json.loads(run(band.idlehop, "launch", launch, *graph, *options))
-    return Figures(*(live[metric] or 0.0 for metric in METRICS)).over(
-        Figures(*(simulated[metric]["mean"] or 0.0 for metric in METRICS))
-    )
+    live = json.loads(run(band.idlehop, "launch", launch, *graph, *options, "--json"))
+    return Figures(*(live[metric] or 0.0 for metric in METRICS)).over(simulated)
 
 
 def main() -> None:

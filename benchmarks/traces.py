@@ -84,6 +84,12 @@ def run(idlehop: Path, *args: str | Path) -> str:
     return done.stdout
 
 
+def simulate(idlehop: Path, launch: Path, *options: str) -> Figures:
+    (result,) = json.loads(run(idlehop, "sim", launch, *options, "--json"))["results"]
+    # A policy that sends no frame has no collision ratio.
+    return Figures(*(result[metric]["mean"] or 0.0 for metric in METRICS))
+
+
 def every_policy(idlehop: Path) -> list[str]:
     """The program's policies in the alphabet's order, with the baseline first and the learning planner among them."""
     results = json.loads(run(idlehop, "sim", "quick", "--policy=all", "--runs=1", "--duration=1s", "--json"))["results"]
@@ -110,10 +116,7 @@ class Band:
     def measure(self, entrant: Entrant, sensing: Sensing) -> Figures:
         sets = [f"--set={entry}" for entry in (*sensing.sets, f"belief.learn={str(entrant.learns).lower()}")]
         launch = self.told if entrant.is_told() else self.untold
-        output = run(self.idlehop, "sim", launch, f"--policy={entrant.policy}", *self.options, *sets, "--json")
-        (result,) = json.loads(output)["results"]
-        # A policy that sends no frame has no collision ratio.
-        return Figures(*(result[metric]["mean"] or 0.0 for metric in METRICS))
+        return simulate(self.idlehop, launch, f"--policy={entrant.policy}", *self.options, *sets)
 
 
 def traces_in(folder: str) -> list[Path]:
